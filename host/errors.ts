@@ -1,0 +1,8 @@
+/** Wrong use or a wrong configuration. The command line prints the message and exits with 2. */
+export class UsageError extends Error {
+  override readonly name: string = "UsageError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
