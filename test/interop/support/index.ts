@@ -1,0 +1,11 @@
+export { Capture, startCapture, tsharkFields } from "./capture.ts";
+export { startDnsmasq } from "./dnsmasq.ts";
+export { type KeaSettings, keaBinaryOptions, startKea } from "./kea.ts";
+export { Lab, type Port } from "./lab.ts";
+export { Namespace } from "./namespace.ts";
+export { until } from "./poll.ts";
+export { attempt, execute, Process } from "./process.ts";
+export { requireProgram } from "./programs.ts";
+export { startRadvd } from "./radvd.ts";
+export { RunningGateway, SIXGATE, startGateway } from "./sixgate.ts";
+export { openSocket, UdpSocket } from "./udp.ts";
