@@ -1,0 +1,110 @@
+import { hasCode } from "../daemon/error-code.ts";
+import type { LinkListener } from "../links/link.ts";
+import { macBytes } from "../net/mac.ts";
+import { fillChecksum, IPV6_HEADER } from "../net/packet.ts";
+import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, SOCK_RAW, SOL_SOCKET, uint32 } from "./descriptor.ts";
+import type { Device } from "./devices.ts";
+import { allMulticast, attachFilter, ETHERNET_HEADER, type Filter, NOTHING, unicastControl } from "./filters.ts";
+
+const AF_PACKET = 17;
+const SOL_PACKET = 263;
+const PACKET_ADD_MEMBERSHIP = 1;
+const PACKET_MR_ALLMULTI = 2;
+const PACKET_VNET_HDR = 15;
+const SO_REUSEADDR = 2;
+const SO_BINDTODEVICE = 25;
+const IPPROTO_RAW = 255;
+const IPV6_V6ONLY = 26;
+const ETHERTYPE_IPV6 = [0x86, 0xdd];
+/** struct virtio_net_hdr, which says of each frame whether its checksum was left for the hardware to fill in. */
+const OFFLOAD_HEADER = 10;
+const NEEDS_CHECKSUM = 1;
+const DESTINATION = 24;
+const LARGEST_FRAME = 1 << 16;
+
+export function socketAddress(address: Uint8Array, port = 0, deviceIndex = 0): Buffer {
+  return Buffer.concat([Uint8Array.of(AF_INET6, 0, port >> 8, port), uint32(0), address, uint32(deviceIndex)]);
+}
+
+/** Carries whole IPv6 packets between the core and one Ethernet-like interface. */
+export class PacketSockets {
+  readonly #all: Descriptor[] = [];
+  readonly #buffer = Buffer.alloc(OFFLOAD_HEADER + LARGEST_FRAME);
+  readonly #frames: Descriptor;
+  readonly #routed: Descriptor;
+
+  /** `ports` are held on this interface, or the kernel would answer what the core accepts with "port unreachable". */
+  constructor(
+    private readonly device: Device,
+    ports: readonly number[],
+    private readonly listener: Pick<LinkListener, "packet" | "drop">,
+  ) {
+    try {
+      // Two queues, so that a flood of multicast cannot crowd out the Reply that renews the lease.
+      this.#listen(unicastControl(device.index));
+      this.#frames = this.#listen(allMulticast(device.index));
+      this.#frames.setOption(SOL_PACKET, PACKET_ADD_MEMBERSHIP, uint32(device.index, PACKET_MR_ALLMULTI, 0, 0));
+      this.#routed = this.#sendOnlySocket(SOCK_RAW, IPPROTO_RAW);
+      for (const port of ports) this.#hold(port);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Returns whether the kernel took the packet. It finds the next hop for unicast. */
+  send(packet: Uint8Array, ownMac: string): boolean {
+    const destination = packet.subarray(DESTINATION, IPV6_HEADER);
+    if (destination[0] !== 0xff) return this.#routed.send(packet, socketAddress(destination, 0, this.device.index));
+    // RFC 2464 §7
+    const header = Uint8Array.of(0x33, 0x33, ...destination.subarray(12), ...macBytes(ownMac), ...ETHERTYPE_IPV6);
+    return this.#frames.send(Buffer.concat([Buffer.alloc(OFFLOAD_HEADER), header, packet]));
+  }
+
+  close(): void {
+    for (const socket of this.#all) socket.close();
+  }
+
+  #open(family: number, type: number, protocol: number, filter: Filter): Descriptor {
+    const socket = Descriptor.socket(family, type, protocol);
+    this.#all.push(socket);
+    attachFilter(socket, filter);
+    return socket;
+  }
+
+  #listen(filter: Filter): Descriptor {
+    const socket = this.#open(AF_PACKET, SOCK_RAW, 0, filter);
+    socket.setOption(SOL_PACKET, PACKET_VNET_HDR, uint32(1));
+    socket.bind(Buffer.concat([Uint8Array.of(AF_PACKET, 0, ...ETHERTYPE_IPV6), uint32(this.device.index, 0, 0, 0)]));
+    socket.listen(
+      this.#buffer,
+      (frame) => this.#receive(frame),
+      (error) => hasCode(error, "ENETDOWN") || this.listener.drop("receive-failed"),
+    );
+    return socket;
+  }
+
+  #receive(frame: Buffer): void {
+    const padded = frame.subarray(OFFLOAD_HEADER + ETHERNET_HEADER);
+    const packet = padded.subarray(0, IPV6_HEADER + (padded.length < IPV6_HEADER ? 0 : padded.readUInt16BE(4)));
+    this.listener.packet(frame.readUInt8(0) & NEEDS_CHECKSUM ? fillChecksum(packet) : packet);
+  }
+
+  #sendOnlySocket(type: number, protocol: number): Descriptor {
+    const socket = this.#open(AF_INET6, type, protocol, NOTHING);
+    socket.setOption(SOL_SOCKET, SO_BINDTODEVICE, Buffer.from(`${this.device.name}\0`));
+    return socket;
+  }
+
+  #hold(port: number): void {
+    const socket = this.#sendOnlySocket(SOCK_DGRAM, 0);
+    socket.setOption(SOL_SOCKET, SO_REUSEADDR, uint32(1));
+    socket.setOption(IPPROTO_IPV6, IPV6_V6ONLY, uint32(1));
+    try {
+      socket.bind(socketAddress(new Uint8Array(16), port));
+    } catch (error) {
+      // Held by another program is as good as held.
+      if (!hasCode(error, "EADDRINUSE")) throw error;
+    }
+  }
+}
