@@ -1,0 +1,125 @@
+/** One function for each message that a client sends (RFC 8415 §18.3). Each says what to answer and what to keep. */
+import { type LeaseTimes, leaseTimes } from "../config/server-times.ts";
+import type { Random } from "../core/random.ts";
+import { INFINITY, type Message, type MessageOptions, OptionCode, type Status } from "../wire/index.ts";
+import { assign, heldFor, NO_BINDING, NOT_ON_LINK } from "./assign.ts";
+import { type Setting, suitsLink } from "./choose.ts";
+import { fqdnAnswer, nameFor } from "./naming.ts";
+import { asksFor } from "./options.ts";
+import type { Client, Lease, LeaseAction, Resource } from "./types.ts";
+import { toIaOptions, type Verdict, type Wish } from "./wishes.ts";
+
+const SUCCESS: Status = { code: "Success" };
+
+/** The most seconds that a lease may last, where the server's own prefix is only leased. */
+export type LifetimeLimit = (resource: Resource) => { preferred: number; valid: number } | undefined;
+
+export interface Exchange extends Setting {
+  readonly message: Message;
+  readonly wishes: readonly Wish[];
+  /** The client's record, or an empty one. */
+  readonly client: Client;
+  readonly now: number;
+  readonly random: Random;
+  readonly registersNames: boolean;
+  readonly lifetimeLimit: LifetimeLimit | undefined;
+}
+
+export interface Outcome {
+  readonly answer: MessageOptions;
+  readonly verdicts?: readonly Verdict[];
+  /** The client's record from now on. Absent if nothing changes. */
+  readonly client?: Client;
+  readonly changes?: readonly { action: LeaseAction; lease: Lease }[];
+}
+
+export function expiryOf(now: number, seconds: number): number {
+  return seconds === INFINITY ? Number.POSITIVE_INFINITY : now + seconds * 1000;
+}
+
+function limitedTimes({ profile: { times }, lifetimeLimit }: Exchange, resource: Resource): LeaseTimes {
+  const limit = lifetimeLimit?.(resource);
+  if (!limit) return times;
+  const valid = Math.min(times.valid, limit.valid);
+  const shortened = leaseTimes({
+    valid_lifetime: valid,
+    preferred_lifetime: Math.min(times.preferred, limit.preferred, valid),
+  });
+  return { ...shortened, t1: Math.min(times.t1, shortened.t1), t2: Math.min(times.t2, shortened.t2) };
+}
+
+function applyVerdicts({ client, now }: Exchange, verdicts: readonly Verdict[]) {
+  const leases = new Set(client.leases);
+  const changes: { action: LeaseAction; lease: Lease }[] = [];
+  for (const { wish, granted, revoked } of verdicts) {
+    const held = heldFor(client.leases, wish);
+    const isRenewal = held?.value === granted?.value;
+    if (held && (granted || revoked?.includes(held))) {
+      leases.delete(held);
+      if (!isRenewal) changes.push({ action: "withdrawn", lease: held });
+    }
+    if (!granted) continue;
+    const { kind, value, count, valid } = granted;
+    const lease: Lease = { kind, iaid: wish.iaid, value, ...(count && { count }), expires: expiryOf(now, valid) };
+    leases.add(lease);
+    changes.push({ action: isRenewal ? "renewed" : "assigned", lease });
+  }
+  return { leases: [...leases], changes };
+}
+
+/** Solicit, Request, Renew and Rebind. */
+export function lease(exchange: Exchange): Outcome {
+  const { message, client, plan, profile } = exchange;
+  const timesOf = (resource: Resource): LeaseTimes => limitedTimes(exchange, resource);
+  const wantsExclusion = asksFor(message, OptionCode.prefixExclude);
+  const verdicts = assign(
+    { ...exchange, type: message.type, leases: client.leases, wantsExclusion, timesOf },
+    exchange.wishes,
+  );
+  const times = verdicts.flatMap(({ granted }) => (granted ? timesOf(granted) : []));
+  const earliest = (key: "t1" | "t2"): number => (times.length > 0 ? Math.min(...times.map((time) => time[key])) : 0);
+  const suffix = asksFor(message, plan.codes.domainSuffix) ? profile.options.domainSuffix : undefined;
+  const answer = toIaOptions(verdicts, { t1: earliest("t1"), t2: earliest("t2") }, suffix);
+
+  const { leases, changes } = applyVerdicts(exchange, verdicts);
+  // A client may renew its prefix apart from its address, and says nothing of its name then.
+  const isAboutAddresses = exchange.wishes.some(({ kind }) => kind === "address");
+  const name = isAboutAddresses ? nameFor(exchange, message.fqdn) : client.name;
+  const hasAddress = leases.some(({ kind }) => kind === "address");
+  const registers = exchange.registersNames && name !== undefined && hasAddress && !message.fqdn?.noUpdates;
+  if (message.fqdn && asksFor(message, OptionCode.fqdn)) answer.fqdn = fqdnAnswer(message.fqdn, name, registers);
+  return {
+    answer,
+    verdicts,
+    changes,
+    client: { ...client, leases, name: registers ? name : undefined, forgetAt: undefined },
+  };
+}
+
+/** Undefined if the server cannot tell, and so must stay silent. */
+export function confirm(exchange: Exchange): Outcome | undefined {
+  const addresses = exchange.wishes.flatMap(({ kind, hints }) =>
+    kind === "address" || kind === "temporary" ? hints : [],
+  );
+  if (addresses.length === 0 || exchange.link.onLink.length === 0) return undefined;
+  return { answer: { status: addresses.every((address) => suitsLink(exchange, address)) ? SUCCESS : NOT_ON_LINK } };
+}
+
+/** Release and Decline. These need no link, so that a client can give back what it got on a link that is gone. */
+export function giveBack(client: Client, wishes: readonly Wish[], action: "released" | "declined"): Outcome {
+  const unknown = wishes.filter((wish) => !heldFor(client.leases, wish));
+  const returned = wishes.flatMap((wish) => {
+    const held = heldFor(client.leases, wish);
+    const isNamed = wish.hints.some(({ value }) => value === held?.value);
+    return held && isNamed && !(action === "declined" && held.kind === "prefix") ? held : [];
+  });
+  const refusals = unknown.map((wish) => ({ wish, status: NO_BINDING }));
+  return {
+    answer: { status: SUCCESS, ...toIaOptions(refusals, { t1: 0, t2: 0 }) },
+    changes: returned.map((lease) => ({ action, lease })),
+    client:
+      returned.length > 0
+        ? { ...client, leases: client.leases.filter((lease) => !returned.includes(lease)) }
+        : undefined,
+  };
+}
