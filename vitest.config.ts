@@ -9,6 +9,7 @@ export default defineConfig({
           name: "unit",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
           exclude: ["test/interop/**", "test/boards/**"],
+          setupFiles: ["test/support/traces.ts"],
           testTimeout: 120_000,
         },
       },

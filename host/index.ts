@@ -1,0 +1,14 @@
+/** The library. The virtual mesh is in `sixgate/sim`. */
+export { encodeConfig } from "./config/encode.ts";
+export { ConfigError } from "./config/load.ts";
+export { type Config, type ConfigInput, loadConfig, parseConfig } from "./config/schema.ts";
+export { type Clock, systemClock, type Timer, VirtualClock } from "./core/clock.ts";
+export { type Random, seededRandom } from "./core/random.ts";
+export { type Replay, replayTrace } from "./core/replay.ts";
+export type { TraceSink } from "./core/trace.ts";
+export type * from "./gateway/events.ts";
+export { Gateway, type GatewayOptions, MAX_PAYLOAD, type MulticastOptions } from "./gateway/gateway.ts";
+export type { Counters, GatewayStatus, LinkStatus } from "./gateway/ledger.ts";
+export type { Link, LinkListener } from "./links/link.ts";
+export { MemoryLink, MemoryNetwork, type MemoryNetworkOptions } from "./links/memory.ts";
+export { UdpRadio } from "./links/udp-radio.ts";
