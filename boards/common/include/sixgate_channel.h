@@ -53,6 +53,7 @@ uint32_t sixgate_channel_poll(sixgate_channel_t *self);
 void sixgate_channel_send(sixgate_channel_t *self, const uint8_t *packet, size_t length);
 
 /* Returns true, and fills `input`, for an authentic and fresh frame that carries a packet. */
-bool sixgate_channel_receive(sixgate_channel_t *self, const uint8_t *frame, size_t length, sixgate_frame_input_t *input);
+bool sixgate_channel_receive(sixgate_channel_t *self, const uint8_t *frame, size_t length,
+                             sixgate_frame_input_t *input);
 
 #endif

@@ -122,7 +122,8 @@ void sixgate_channel_send(sixgate_channel_t *self, const uint8_t *packet, size_t
   sixgate_frame_send(framing(self), packet, length);
 }
 
-bool sixgate_channel_receive(sixgate_channel_t *self, const uint8_t *frame, size_t length, sixgate_frame_input_t *input) {
+bool sixgate_channel_receive(sixgate_channel_t *self, const uint8_t *frame, size_t length,
+                             sixgate_frame_input_t *input) {
   if (!sixgate_frame_receive(framing(self), frame, length, input)) return false;
   heard(self, input->position);
   return input->length > 0;

@@ -6,6 +6,9 @@
 #include "sixgate_log.h"
 #include "slot_image.h"
 
+#define HANGS_MAGIC 0x53474831
+#define MOST_HANGS 3
+
 /* From worst to best. host/flash/slots.ts ranks slots in the same way. */
 typedef enum { UNUSABLE, REFUSED, TRAPPING, SOUND } standing_t;
 
@@ -33,7 +36,8 @@ static candidate_t examine(const sixgate_flash_t *flash, unsigned index) {
 /* Generations compare as in RFC 1982, so that none is the last. Among equals, A comes first. */
 static void rank(const sixgate_flash_t *flash, candidate_t order[SIXGATE_SLOTS]) {
   candidate_t a = examine(flash, 0), b = examine(flash, 1);
-  bool b_first = a.standing != b.standing ? b.standing > a.standing : (int32_t)(b.slot.generation - a.slot.generation) > 0;
+  bool b_is_newer = (int32_t)(b.slot.generation - a.slot.generation) > 0;
+  bool b_first = a.standing == b.standing ? b_is_newer : b.standing > a.standing;
   order[0] = b_first ? b : a;
   order[1] = b_first ? a : b;
 }
@@ -75,9 +79,19 @@ bool sixgate_slot_demote(const sixgate_flash_t *flash, const sixgate_slot_t *run
   rank(flash, order);
   /* A slot that was refused has had its turn at start; going back to it would only bring us here again. */
   if (order[0].slot.index == running->index || order[0].standing < TRAPPING) return false;
-  sixgate_log(SIXGATE_LOG_WARNING, "slot %c keeps trapping; falling back to slot %c", name(running->index),
+  sixgate_log(SIXGATE_LOG_WARNING, "slot %c keeps failing; falling back to slot %c", name(running->index),
               name(order[0].slot.index));
   return true;
+}
+
+void sixgate_slot_count_reset(const sixgate_flash_t *flash, sixgate_slot_hangs_t *hangs, bool by_watchdog) {
+  bool counts = by_watchdog && hangs->magic == HANGS_MAGIC && hangs->slot.index < SIXGATE_SLOTS;
+  uint32_t count = counts ? hangs->count + 1 : 0;
+  if (count >= MOST_HANGS) {
+    sixgate_slot_demote(flash, &hangs->slot);
+    count = 0;
+  }
+  *hangs = (sixgate_slot_hangs_t){.magic = HANGS_MAGIC, .count = count};
 }
 
 static bool write_image(const sixgate_flash_t *flash, const sixgate_partition_t *to, const uint8_t *image,

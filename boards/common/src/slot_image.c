@@ -52,7 +52,8 @@ static bool settings_are_sound(const sixgate_settings_t *settings) {
          IS_TERMINATED(settings->access_point.ssid) && IS_TERMINATED(settings->access_point.password);
 }
 
-const char *sixgate_slot_parse(const sixgate_partition_t *module, const sixgate_partition_t *config, sixgate_slot_t *slot) {
+const char *sixgate_slot_parse(const sixgate_partition_t *module, const sixgate_partition_t *config,
+                               sixgate_slot_t *slot) {
   const char *fault = image_fault(module, &module_kind);
   if (!fault) fault = image_fault(config, &config_kind);
   if (fault) return fault;

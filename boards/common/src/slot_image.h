@@ -21,7 +21,8 @@ typedef struct {
 } slot_header_t;
 
 /* Fills all of `slot` but its index and returns NULL, or returns what is wrong with the images. */
-const char *sixgate_slot_parse(const sixgate_partition_t *module, const sixgate_partition_t *config, sixgate_slot_t *slot);
+const char *sixgate_slot_parse(const sixgate_partition_t *module, const sixgate_partition_t *config,
+                               sixgate_slot_t *slot);
 
 /* The header that a sound image has as an unmarked one of another generation. */
 slot_header_t sixgate_slot_restamp(const uint8_t *image, uint32_t generation);
