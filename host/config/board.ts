@@ -2,7 +2,6 @@ import { z } from "zod";
 import { integer } from "./values.ts";
 
 export const CHIPS = ["esp32", "esp32s3", "esp32c3", "esp32c6"] as const;
-export type Chip = (typeof CHIPS)[number];
 
 const MAX_SSID_BYTES = 32;
 /** Channels 12 and 13 need a country that allows them. */
@@ -59,5 +58,3 @@ export const boardSchema = z
     }
   })
   .prefault({});
-
-export type BoardSettings = z.output<typeof boardSchema>;
