@@ -1,30 +1,123 @@
-import { Drop } from "../generated/boundary";
-import { Link } from "../node/link";
-import { IcmpMessage } from "../wire/icmpv6";
+/** Router discovery and SLAAC on the links that have a router, and the router's part on those where we are it. */
+import {
+  AutoconfConfig,
+  AutoconfDuty,
+  DhcpStart,
+  Drop,
+  EntryKind,
+  EntryState,
+  EventKind,
+  MAX_LINKS,
+  Origin,
+  Section,
+} from "../generated/boundary";
+import { firstEntry, nextEntry } from "../node/entries";
+import { Link, linkAt } from "../node/link";
+import { loadSection } from "../node/stored";
+import { addressOf } from "../wire/bytes";
+import { IcmpMessage, IcmpType } from "../wire/icmpv6";
 import { Ipv6Packet } from "../wire/ipv6";
+import { ALL_ROUTERS, RouterAdvertisement } from "../wire/router";
+import { receiveSolicitation, startAdvertising, tickAdvertising } from "./advertise";
+import { Standing, sendAdvertisement } from "./advertisement";
+import { carve, markDerived, restartWithdrawals, sweepDerived } from "./carve";
+import { receiveAdvertisement } from "./discovery";
+import { restoreSecret, saveSecret } from "./identifier";
+import { generateUla, loadManualEntries } from "./manual";
+import { applyPolicy, startDhcp } from "./policy";
+import { gatherServers } from "./resolvers";
+import { tickAddresses } from "./slaac";
+import { startSoliciting, tickSoliciting } from "./solicit";
+import { config, configOf, LinkState, stateOf } from "./state";
 
-/** Reads this family's sections with loadSection (node/stored.ts). */
-export function configure(): void {}
+let hasStopped: bool = false;
 
-/** The link's `isUp` has changed. Its MAC and link-local address are set. */
-export function followCarrier(_link: Link): void {}
-
-/** Does what is due, and asks isDue (node/time.ts) about every deadline that it holds. Runs several times an input. */
-export function tick(): void {}
-
-/** Reads this family's saved sections. Entries are back already; deadlines go through restoredTime (node/saved.ts). */
-export function restore(): void {}
-
-/** Puts this family's sections with putOption. It is called after requestSave (node/saved.ts). */
-export function save(): void {}
-
-/** All links are down. */
-export function start(): void {}
-
-/** A router solicitation or advertisement. Checksum, hop limit and code are checked, and its first four bytes exist. */
-export function receive(_link: Link, _packet: Ipv6Packet, _message: IcmpMessage): Drop {
-  return Drop.Foreign;
+export function configure(): void {
+  loadSection(Section.Autoconf, addressOf(config), AutoconfConfig.SIZE);
+  loadManualEntries();
 }
 
-/** Ticks go on for at least one round afterwards. */
-export function stop(_release: bool): void {}
+export function restore(): void {
+  restoreSecret();
+  restartWithdrawals();
+}
+
+export function save(): void {
+  saveSecret();
+}
+
+export function start(): void {
+  for (let index: u32 = 0; index < MAX_LINKS; index++) {
+    const link = linkAt(index);
+    if (has(link, AutoconfDuty.Advertise)) link.setMembership(EventKind.Join, ALL_ROUTERS);
+    if (has(link, AutoconfDuty.GenerateUla)) generateUla(link);
+  }
+}
+
+export function followCarrier(link: Link): void {
+  memory.fill(addressOf(stateOf(link)), 0, offsetof<LinkState>());
+  if (config.dhcpStart === <u32>DhcpStart.AtOnce) startDhcp(link);
+}
+
+/** A router solicitation or advertisement. Checksum, hop limit and code are checked, and its first four bytes exist. */
+export function receive(link: Link, packet: Ipv6Packet, message: IcmpMessage): Drop {
+  if (message.type === <u32>IcmpType.RouterSolicitation) {
+    return has(link, AutoconfDuty.Advertise) ? receiveSolicitation(link, packet, addressOf(message)) : Drop.Foreign;
+  }
+  if (!has(link, AutoconfDuty.Discover)) return Drop.UnexpectedRouter;
+  return receiveAdvertisement(link, packet, changetype<RouterAdvertisement>(message));
+}
+
+export function tick(): void {
+  markDerived();
+  for (let index: u32 = 0; index < MAX_LINKS; index++) {
+    if (has(linkAt(index), AutoconfDuty.Advertise)) carve(linkAt(index));
+  }
+  sweepDerived();
+  for (let index: u32 = 0; index < MAX_LINKS; index++) {
+    const link = linkAt(index);
+    if (link.isUp && !hasStopped && has(link, AutoconfDuty.Discover | AutoconfDuty.Advertise)) tickLink(link);
+  }
+}
+
+/** Hosts are told at once that their router is gone (RFC 4861 §6.2.5). */
+export function stop(release: bool): void {
+  hasStopped = true;
+  for (let index: u32 = 0; index < MAX_LINKS; index++) {
+    const link = linkAt(index);
+    if (!has(link, AutoconfDuty.Advertise) || !stateOf(link).isReady) continue;
+    sendAdvertisement(link, release ? Standing.Releasing : Standing.Stopping);
+  }
+}
+
+function has(link: Link, duties: u32): bool {
+  return (configOf(link).duties & duties) !== 0;
+}
+
+function tickLink(link: Link): void {
+  const state = stateOf(link);
+  const wasReady = state.isReady;
+  // Nothing is sent from the link-local address until it is known to be ours (RFC 7084 W-2).
+  state.isReady = hasAddress(link, Origin.LinkLocal, EntryState.Preferred);
+  if (has(link, AutoconfDuty.Discover)) {
+    if (state.isReady) {
+      if (!wasReady) startSoliciting(link);
+      tickSoliciting(link);
+    }
+    tickAddresses(link);
+    const hasSlaacAddress = hasAddress(link, Origin.Advertisement, EntryState.Waiting);
+    applyPolicy(link, hasSlaacAddress, hasAddress(link, Origin.Dhcp, EntryState.Waiting));
+  } else if (state.isReady) {
+    if (!wasReady) startAdvertising(link);
+    gatherServers();
+    tickAdvertising(link);
+  }
+}
+
+function hasAddress(link: Link, origin: Origin, leastState: EntryState): bool {
+  for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
+    if (entry.kind !== <u32>EntryKind.Address || entry.link !== link.index) continue;
+    if (entry.origin === <u32>origin && entry.state >= <u32>leastState) return true;
+  }
+  return false;
+}
