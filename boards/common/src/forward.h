@@ -1,0 +1,14 @@
+/*
+ * Unicast forwarding for a node with a LAN. lwIP's own would not know the routes, sends no errors about ICMPv6
+ * packets and no limited rate of others, and cannot be switched off at run time. lwIP thread only.
+ */
+#ifndef SIXGATE_FORWARD_H
+#define SIXGATE_FORWARD_H
+
+#include "links.h"
+#include "packet.h"
+
+/* Takes a packet for another node that starts at `offset` in `frame`. The caller keeps the frame. */
+void sixgate_forward(const sixgate_link_t *from, const struct pbuf *frame, uint16_t offset, const sixgate_packet_t *packet);
+
+#endif

@@ -1,0 +1,15 @@
+/* The ICMPv6 messages that lwIP has no way to send for us. lwIP thread only. */
+#ifndef SIXGATE_ICMP_H
+#define SIXGATE_ICMP_H
+
+#include "links.h"
+#include "packet.h"
+
+/* Reports a packet that came in on `link` and cannot be forwarded, where RFC 4443 §2.4 allows it. */
+void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *bytes, const sixgate_packet_t *packet,
+                         uint8_t type, uint8_t code, uint32_t parameter);
+
+/* Tells the neighbours that the link's addresses are at a new MAC (RFC 4861 §7.2.6). */
+void sixgate_icmp_announce_mac(const sixgate_link_t *link);
+
+#endif

@@ -1,0 +1,3 @@
+# wamrx-sys asks for WAMR's fast interpreter, whose rewritten copy of the code alone passes a board's RAM budget.
+# CMake reads this file first, and an ordinary variable hides the crate's cache entry of the same name.
+set(WAMR_BUILD_FAST_INTERP 0)
