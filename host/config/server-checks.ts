@@ -23,7 +23,7 @@ type Claim = Range & { path: Path };
 const RAW_ALLOWED: readonly number[] = [OptionCode.vendorClass, OptionCode.vendorOptions, OptionCode.userClass];
 const MESSAGE_HEADER_BYTES = 4;
 
-function keyName(path: Path): string {
+export function keyName(path: Path): string {
   return path.reduce<string>(
     (name, part) => (typeof part === "number" ? `${name}[${part + 1}]` : `${name}.${part}`),
     "server",
@@ -119,7 +119,8 @@ function checkReservations({ reservations, links, options }: ServerSettings, com
     const { duid, mac, address, prefix, assigned_mac } = reservation;
     if ((duid === undefined) === (mac === undefined)) complain(at(), "must name its client by either duid or mac");
     const addressRange = address && rangeOfAddress(address);
-    if (addressRange && !onLink.some((range) => covers(range, addressRange))) {
+    // Without prefixes here, they are still to come from the command line or the lease.
+    if (addressRange && onLink.length > 0 && !onLink.some((range) => covers(range, addressRange))) {
       complain(at("address"), `is ${address}, which is in no link's prefixes`);
     }
     if (assigned_mac && !quadrantOf(assigned_mac)) {

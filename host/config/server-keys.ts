@@ -1,6 +1,7 @@
 /** The keys of the `[server]` table, each checked by itself. */
 import { z } from "zod";
 import { toHex } from "../text.ts";
+import { dnsUpdateSchema } from "./server-dns.ts";
 import { serverOptionsSchema } from "./server-options.ts";
 import { addressRange, macRange, type Range, rangeOfPrefix, seconds } from "./server-values.ts";
 import { address, domainName, duid, duration, integer, mac, prefix } from "./values.ts";
@@ -8,7 +9,7 @@ import { address, domainName, duid, duration, integer, mac, prefix } from "./val
 const MOST_MACS_IN_BLOCK = 65_536;
 const MOST_CLIENTS = 1_000_000;
 export const MOST_IAS = 32;
-const SUBNET_BITS = 64;
+export const SUBNET_BITS = 64;
 /** Offsets into an on-link prefix. They stay clear of the low addresses that people give to routers. */
 const DEFAULT_POOL: Range = { first: 0x1_0000n, last: 0xffff_ffffn };
 const DEFAULT_TEMPORARY_POOL: Range = { first: 0x1_0000_0000_0000n, last: 0x1_ffff_ffff_ffffn };
@@ -26,7 +27,7 @@ export type TimeSettings = z.output<z.ZodObject<typeof timeKeys>>;
 
 const prefixPool = z.strictObject({ prefix, length: integer(1, 128), exclude: prefix.optional() });
 
-const link = z
+export const serverLinkSchema = z
   .strictObject({
     interface: z.string().min(1).optional(),
     prefixes: z.array(prefix).default([]),
@@ -73,11 +74,14 @@ export const serverKeys = z.strictObject({
   max_leases_per_client: integer(1, MOST_IAS).default(8),
   ...timeKeys,
   options: serverOptionsSchema.default({}),
-  links: z.array(link).default([]),
+  links: z.array(serverLinkSchema).default([]),
+  relay_interfaces: z.array(z.string().min(1)).default([]),
   mac_pools: z
     .array(z.strictObject({ range: macRange, max_block: integer(1, MOST_MACS_IN_BLOCK).default(256) }))
     .default([]),
   reservations: z.array(reservation).default([]),
+  lan: z.boolean().default(false),
+  dns_update: dnsUpdateSchema,
 });
 
 export type ServerSettings = z.output<typeof serverKeys>;
