@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { parse, TomlError } from "smol-toml";
 import { z } from "zod";
-import { messageOf, UsageError } from "../errors.ts";
+import { fileErrorOf, UsageError } from "../errors.ts";
 import { closest, decodeText, printable } from "../text.ts";
 import { findLine } from "./locate.ts";
 import { showValue } from "./values.ts";
@@ -30,7 +30,7 @@ export function readTextFile(path: string): string {
     if (length > MAX_FILE_BYTES) throw new RangeError(`the file is larger than ${MAX_FILE_BYTES >> 20} MiB`);
     return decodeText(bytes.subarray(0, length));
   } catch (error) {
-    throw new ConfigError(printable(`${path}: ${messageOf(error).replace(/^E[A-Z]+: ([^,]*),.*/s, "$1")}`));
+    throw new ConfigError(printable(fileErrorOf(path, error)));
   }
 }
 
