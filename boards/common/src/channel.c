@@ -14,6 +14,8 @@
 #define LONGEST_REST_MS 60000
 /* Added at each hop, so that time on the air cannot make old word of the anchor look newer. */
 #define HOP_PENALTY_S 1
+/* Ages are whole seconds, so the same word heard again can look up to a second newer. */
+#define LEAST_PROGRESS_MS 2000
 
 static bool knows_anchor(const sixgate_channel_t *self) {
   return self->state == SIXGATE_CHANNEL_ANCHOR || self->state == SIXGATE_CHANNEL_FOLLOWING;
@@ -78,7 +80,7 @@ static void heard(sixgate_channel_t *self, sixgate_frame_position_t sender) {
   /* A strong signal also comes through on the channels beside its own. */
   if (sender.channel != self->frame.position.channel) return;
   int64_t anchor_heard_ms = (int64_t)sixgate_port_now_ms() - (sender.anchor_age_s + HOP_PENALTY_S) * MS_PER_S;
-  if (anchor_heard_ms <= self->anchor_heard_ms) return;
+  if (anchor_heard_ms < self->anchor_heard_ms + LEAST_PROGRESS_MS) return;
 
   bool searching = !knows_anchor(self);
   self->anchor_heard_ms = anchor_heard_ms;

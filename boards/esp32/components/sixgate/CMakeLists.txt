@@ -1,0 +1,18 @@
+get_filename_component(common "${CMAKE_CURRENT_LIST_DIR}/../../../common" ABSOLUTE)
+
+idf_component_register(SRC_DIRS src "${common}/src"
+                       INCLUDE_DIRS include "${common}/include"
+                       REQUIRES esp_eth
+                       PRIV_REQUIRES bootloader_support esp_event esp_netif esp_partition esp_timer esp_wifi lwip
+                                     nvs_flash pthread)
+
+if(NOT EXISTS "${common}/include/generated/sixgate_boundary.h")
+  message(FATAL_ERROR "sixgate's generated header is missing; run `npm ci` in the sixgate checkout")
+endif()
+
+# With memory protection on, ESP-IDF 6 no longer defines this name. WAMR spells it even when, as here, it never asks
+# for executable memory.
+if(IDF_VERSION_MAJOR GREATER_EQUAL 6 AND NOT CONFIG_HEAP_HAS_EXEC_HEAP)
+  idf_component_get_property(wamr espressif__wasm-micro-runtime COMPONENT_LIB)
+  set_property(TARGET ${wamr} APPEND PROPERTY COMPILE_DEFINITIONS MALLOC_CAP_EXEC=0)
+endif()
