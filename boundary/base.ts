@@ -2,6 +2,7 @@
 import { bytes, constant, type Definition, enumeration, struct } from "./dsl.ts";
 
 export const MAX_LINKS = 4;
+export const MAX_PACKET = 1500;
 
 export const trickleParameters = struct("TrickleParameters", "The settings of one Trickle timer (RFC 6206 §4.1).", {
   iminMs: "u32",
@@ -22,7 +23,11 @@ export const domainStatus = struct("DomainStatus", "An MPL domain and the parame
 export const base: readonly Definition[] = [
   constant("INTERFACE_VERSION", "Changes only if a host written for an earlier module would misread this one.", 1),
   constant("MAX_LINKS", "Links are numbered from 0, in the order of the configuration.", MAX_LINKS),
-  constant("MAX_PACKET", "The most bytes that go in or out at once: a packet, a configuration, saved state.", 1500),
+  constant(
+    "MAX_PACKET",
+    "The most bytes that go in or out at once: a packet, a configuration, saved state.",
+    MAX_PACKET,
+  ),
   constant("UNKNOWN_DOWNTIME", "For restore(), from a host with no date: no finite lease is trusted.", 0xffffffff),
   constant("CONFIG_MAGIC", '"SGCF"', 0x46434753),
   constant("STATE_MAGIC", '"SGST"', 0x54534753),

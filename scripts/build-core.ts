@@ -1,4 +1,4 @@
-/** Generates the boundary for all three languages, then compiles the named targets of asconfig.json, or all. */
+/** Generates the boundary for all three languages, then compiles the named targets of asconfig.json, or both modules. */
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -36,8 +36,10 @@ async function build(target: string, digest: string): Promise<void> {
     throw new Error(`there is no target ${target}; the targets are ${Object.keys(config.targets).join(", ")}`);
   const stamp = `build/${target}.sha256`;
   if (!existsSync(outFile) || readIfThere(stamp) !== digest) {
-    const { compile } = await import("./compile.ts");
-    await compile(target);
+    // Loaded late: the compiler takes seconds to load, and most runs find nothing to do.
+    const { compile, exportDataEnd } = await import("./compile.ts");
+    if (target === "checked") await (await import("./checked.ts")).buildChecked(outFile);
+    else await compile(target, exportDataEnd);
     update(stamp, digest);
   }
   console.log(`${outFile}: ${statSync(outFile).size} bytes`);
@@ -50,7 +52,7 @@ update("boards/common/include/generated/sixgate_boundary.h", generateC(boundary)
 const digest = digestOfSources();
 const named = process.argv.slice(2);
 try {
-  for (const target of named.length > 0 ? named : Object.keys(config.targets)) await build(target, digest);
+  for (const target of named.length > 0 ? named : ["full", "lite"]) await build(target, digest);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;

@@ -1,25 +1,15 @@
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
+import { segmentsOf } from "./segments.ts";
 
 const WAMR_ALIGNMENT = 16;
 
-/** Binaryen has these, but its type declarations still give them their earlier names. */
-interface WithSegments {
-  getNumDataSegments(): number;
-  getDataSegmentByIndex(index: number): number;
-  getDataSegmentInfo(segment: number): { offset: number; data: ArrayBuffer };
-}
-
 /**
  * Exports the end of static data under the two names that WAMR looks for. It then allocates only that much of the one
- * page, provided that the end is a multiple of 16. Before optimisation every memory.data block is still a segment.
+ * page, provided that the end is a multiple of 16.
  */
-function exportDataEnd(module: binaryen.Module & WithSegments): void {
-  let end = 0;
-  for (let index = 0; index < module.getNumDataSegments(); index++) {
-    const { offset, data } = module.getDataSegmentInfo(module.getDataSegmentByIndex(index));
-    end = Math.max(end, offset + data.byteLength);
-  }
+export function exportDataEnd(module: binaryen.Module): void {
+  const end = Math.max(...segmentsOf(module).map(({ offset, data }) => offset + data.byteLength));
   const alignedEnd = Math.ceil(end / WAMR_ALIGNMENT) * WAMR_ALIGNMENT;
   for (const name of ["__data_end", "__heap_base"]) {
     module.addGlobal(name, binaryen.i32, false, module.i32.const(alignedEnd));
@@ -27,13 +17,14 @@ function exportDataEnd(module: binaryen.Module & WithSegments): void {
   }
 }
 
-export async function compile(target: string): Promise<void> {
+/** Compiles a target of asconfig.json. `afterCompile` gets the module before it is optimised. */
+export async function compile(target: string, afterCompile: (module: binaryen.Module) => void): Promise<void> {
   // The compiler fills in the other members of a transform.
-  const transform = { afterCompile: exportDataEnd } as unknown as asc.Transform;
+  const transforms = [{ afterCompile } as unknown as asc.Transform];
   const { error } = await asc.main(["--target", target], {
     stdout: process.stdout,
     stderr: process.stderr,
-    transforms: [transform],
+    transforms,
   });
   if (error) throw new Error(`the ${target} module did not compile: ${error.message}`);
 }

@@ -60,6 +60,7 @@ export class Core {
   deadline = Number.POSITIVE_INFINITY;
   readonly features: number;
   readonly memory: Uint8Array;
+  readonly instance: WebAssembly.Instance;
   readonly #exports: Exports;
   readonly #input: number;
   readonly #trace: TraceWriter | undefined;
@@ -67,7 +68,8 @@ export class Core {
   constructor(options: CoreOptions) {
     const { module = "full" } = options;
     const compiled = module === "full" || module === "lite" ? loadModule(module as Variant) : module;
-    this.#exports = new WebAssembly.Instance(compiled, { host: this.#imports(options) }).exports as unknown as Exports;
+    this.instance = new WebAssembly.Instance(compiled, { host: this.#imports(options) });
+    this.#exports = this.instance.exports as unknown as Exports;
     const version = this.#exports.version();
     if (version !== INTERFACE_VERSION) {
       throw new Error(`the module has interface version ${version}; this host needs ${INTERFACE_VERSION}`);
