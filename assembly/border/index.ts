@@ -1,29 +1,56 @@
-import { Drop } from "../generated/boundary";
-import { Link } from "../node/link";
-import { IcmpMessage } from "../wire/icmpv6";
-import { Ipv6Packet } from "../wire/ipv6";
+/** Multicast between the mesh and the other links, as the coordinator sees it. */
+import { Drop, EventKind, MAX_LINKS, Role } from "../generated/boundary";
+import { transportChecksum } from "../node/input";
+import { Link, linkAt } from "../node/link";
+import { IcmpMessage, IcmpType } from "../wire/icmpv6";
+import { ExtensionHeader, Ipv6Packet, Protocol } from "../wire/ipv6";
+import { MLD_V1_SIZE } from "../wire/mld";
+import { loadPeers } from "./dhcp-filter";
+import { claim } from "./election";
+import { carryIn } from "./forward";
+import { followPrefix, groupAt, groupCount, loadGroups, setMembership } from "./groups";
+import { forgetListeners } from "./listeners";
+import { listenForReports, receiveListenerMessage, restartQuerier, tickQuerier } from "./querier";
 
-/** Reads this family's sections with loadSection (node/stored.ts). */
-export function configure(): void {}
+export { fromApplication, fromMesh } from "./forward";
+export { receiveListenerMessage } from "./querier";
 
-/** The link's `isUp` has changed. Its MAC and link-local address are set. */
-export function followCarrier(_link: Link): void {}
-
-/** Does what is due, and asks isDue (node/time.ts) about every deadline that it holds. Runs several times an input. */
-export function tick(): void {}
-
-/** All links are down. */
-export function start(): void {}
-
-/** mpl.receiveData has just returned Drop.None for this packet. Only MPL's tick follows. */
-export function fromMesh(_link: Link, _packet: Ipv6Packet): void {}
-
-/** A multicast packet beyond link scope, from an uplink or a LAN. Only MPL's tick follows. */
-export function fromOutside(_link: Link, _packet: Ipv6Packet): Drop {
-  return Drop.Foreign;
+export function configure(): void {
+  loadGroups();
+  loadPeers();
 }
 
-/** An MLD message to a link-scope group or to us. Its checksum is checked. */
-export function receiveListenerMessage(_link: Link, _packet: Ipv6Packet, _message: IcmpMessage): Drop {
-  return Drop.Foreign;
+export function start(): void {
+  for (let index: u32 = 0; index < groupCount; index++) setMembership(groupAt(index), EventKind.Join);
+  for (let index: u32 = 0; index < MAX_LINKS; index++) listenForReports(linkAt(index));
+}
+
+export function followCarrier(link: Link): void {
+  restartQuerier(link);
+  if (groupCount && link.isUp && link.role !== <u32>Role.Lan) claim();
+}
+
+export function tick(): void {
+  for (let index: u32 = 0; index < groupCount; index++) {
+    const group = groupAt(index);
+    if (!followPrefix(group)) continue;
+    for (let link: u32 = 0; link < MAX_LINKS; link++) forgetListeners(group, linkAt(link));
+  }
+  for (let index: u32 = 0; index < MAX_LINKS; index++) tickQuerier(linkAt(index));
+}
+
+/** A multicast packet beyond link scope, from an uplink or a LAN. */
+export function fromOutside(link: Link, packet: Ipv6Packet): Drop {
+  // A version 1 report, and a query about one group, go to the group itself.
+  const header = changetype<ExtensionHeader>(packet.payload);
+  if (packet.nextHeader === <u32>Protocol.HopByHop && packet.payloadLength > MLD_V1_SIZE) {
+    const message = packet.payload + header.size;
+    const icmp = changetype<IcmpMessage>(message);
+    const isIcmp = header.nextHeader === <u32>Protocol.Icmpv6 && message + MLD_V1_SIZE <= packet.end;
+    if (isIcmp && icmp.type - IcmpType.ListenerQuery <= 1) {
+      const isSound = !transportChecksum(packet, Protocol.Icmpv6, message);
+      return isSound ? receiveListenerMessage(link, packet, icmp) : Drop.BadChecksum;
+    }
+  }
+  return carryIn(link, packet);
 }

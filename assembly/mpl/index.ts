@@ -1,40 +1,81 @@
-import { Drop } from "../generated/boundary";
+/** The MPL forwarder (RFC 7731), as the coordinator and the border see it. */
+import { Drop, MAX_MPL_DOMAINS, MplConfig, MplDomainConfig, MplSaved, Section } from "../generated/boundary";
 import { Link } from "../node/link";
-import { IcmpMessage } from "../wire/icmpv6";
+import { putOption } from "../node/output";
+import { loadSection } from "../node/stored";
+import { NEVER } from "../node/time";
+import { addressOf } from "../wire/bytes";
 import { Ipv6Packet } from "../wire/ipv6";
+import { FIRST_MESSAGE } from "./buffer";
+import { tickControl } from "./control";
+import { config, domainAt, findDomain } from "./domain";
+import { deriveSeedId } from "./identity";
+import { activate, proposed, proposeInitial } from "./membership";
+import { originate } from "./originate";
+import { suspendIfStale } from "./parameters";
 
-/** Reads this family's sections with loadSection (node/stored.ts). */
-export function configure(): void {}
+export { receiveControl } from "./control";
+export { arrival, receiveData } from "./data";
+export { domainAt, findDomain } from "./domain";
+export { ownAddress } from "./identity";
+export { checkDomain, originate, originateEmpty } from "./originate";
+export { applyParameters } from "./parameters";
 
-/** The link's `isUp` has changed. Its MAC and link-local address are set. */
-export function followCarrier(_link: Link): void {}
-
-/** Does what is due, and asks isDue (node/time.ts) about every deadline that it holds. Runs several times an input. */
-export function tick(): void {}
-
-/** Reads this family's saved sections. Entries are back already; deadlines go through restoredTime (node/saved.ts). */
-export function restore(): void {}
-
-/** Puts this family's sections with putOption. It is called after requestSave (node/saved.ts). */
-export function save(): void {}
-
-/** All links are down. */
-export function start(): void {}
-
-/** A multicast packet with a hop-by-hop header, from a mesh link. No tick runs after a Drop. */
-export function receiveData(_link: Link, _packet: Ipv6Packet): Drop {
-  return Drop.Foreign;
+export function configure(): void {
+  loadSection(Section.Mpl, addressOf(config), MplConfig.SIZE);
+  config.seedIdCode &= 3;
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    loadSection(Section.MplDomain + index, addressOf(domainAt(index).config), MplDomainConfig.SIZE);
+  }
 }
 
-/** Checksum, hop limit and code are checked. */
-export function receiveControl(_link: Link, _packet: Ipv6Packet, _message: IcmpMessage): Drop {
-  return Drop.Foreign;
+export function restore(): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    const domain = domainAt(index);
+    loadSection(Section.MplDomain + index, addressOf(domain.saved), MplSaved.SIZE);
+    domain.nextSequence = domain.saved.reservedUpTo;
+    domain.quietUntil = NEVER;
+  }
 }
 
-/** A whole packet from a local application. INPUT_HEADROOM bytes before it are free. */
-export function seed(_packet: Ipv6Packet): Drop {
-  return Drop.Foreign;
+export function save(): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    putOption(Section.MplDomain + index, addressOf(domainAt(index).saved), MplSaved.SIZE);
+  }
 }
 
-/** The whole options of a Reply that the link's client took. */
-export function applyParameters(_link: Link, _options: usize, _end: usize, _freshUntil: u64): void {}
+export function start(): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    const domain = domainAt(index);
+    proposeInitial(domain);
+    if (domain.config.links && proposed.address.isMulticast) activate(domain);
+  }
+}
+
+export function followCarrier(link: Link): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    const domain = domainAt(index);
+    if (!link.isUp || !domain.includes(link)) continue;
+    deriveSeedId(link);
+    domain.greet();
+  }
+}
+
+export function tick(): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    suspendIfStale(domainAt(index));
+    tickControl(domainAt(index));
+  }
+  for (let message = FIRST_MESSAGE; message.exists; message = message.next) {
+    if (!message.isDue) continue;
+    message.transmit();
+    message.expire(message.seed.domain.status.data);
+    message.seed.keepAlive();
+  }
+}
+
+/** A whole packet from a local application. A group that is no domain travels through the first, in a tunnel. */
+export function seed(datagram: Ipv6Packet): Drop {
+  const domain = findDomain(datagram.destination);
+  return originate(domain ? domain : domainAt(0), datagram, 0);
+}

@@ -1,0 +1,107 @@
+/** Domains and their parameters from DHCPv6 (RFC 7774). */
+import { DomainState, MAX_MPL_DOMAINS, Notice, ParameterSource, TrickleParameters } from "../generated/boundary";
+import { Link } from "../node/link";
+import { isDue } from "../node/time";
+import { Address, UNSPECIFIED } from "../wire/address";
+import { MplParametersOption, OPTION_MPL_PARAMETERS, TimerFields } from "../wire/mpl-parameters";
+import { findOption } from "../wire/options";
+import { config, Domain, domainAt, findDomain } from "./domain";
+import { activate, deactivate, proposed, proposeInitial } from "./membership";
+
+/** The options of the Reply in hand. */
+let optionsStart: usize = 0;
+let optionsEnd: usize = 0;
+let wasClamped: bool = false;
+
+/** The link whose server last sent the option. */
+let configuringLink: Link | null = null;
+
+/** `options` to `end` are the whole options of a Reply that the link's client took. */
+export function applyParameters(link: Link, options: usize, end: usize, freshUntil: u64): void {
+  if (!domainAt(0).config.links) return;
+  optionsStart = options;
+  optionsEnd = end;
+  // The server of another uplink, which says nothing of MPL, does not undo what this one said.
+  if (nextOption(null)) {
+    if (!areOptionsValid()) {
+      link.notify(Notice.MplParametersInvalid);
+      return;
+    }
+    configuringLink = link;
+  } else if (link !== configuringLink) return;
+
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    const domain = domainAt(index);
+    if (domain.state === DomainState.Left) continue;
+    const address = domain.status.address;
+    if (domain.config.initial.address.isMulticast || optionFor(address)) update(domain, address, freshUntil);
+    else deactivate(domain, DomainState.Left);
+  }
+  for (let option = nextOption(null); option; option = nextOption(option)) {
+    const address = option.domain;
+    if (option.isWildcard || findDomain(address)) continue;
+    const free = findDomain(UNSPECIFIED);
+    if (!free) link.notifyAbout(Notice.MplDomainSetFull, address);
+    else if (free.config.links) update(free, address, freshUntil);
+  }
+}
+
+/** RFC 7774 §2.2. */
+export function suspendIfStale(domain: Domain): void {
+  const source = domain.status.source;
+  const isFromDhcp = source === <u32>ParameterSource.Wildcard || source === <u32>ParameterSource.Specific;
+  if (domain.isActive && isFromDhcp && isDue(domain.freshUntil)) deactivate(domain, DomainState.Suspended);
+}
+
+function nextOption(after: MplParametersOption | null): MplParametersOption | null {
+  return changetype<MplParametersOption | null>(
+    findOption(after ? after.end : optionsStart, optionsEnd, OPTION_MPL_PARAMETERS),
+  );
+}
+
+/** The unspecified address finds the wildcard. */
+function optionFor(address: Address): MplParametersOption | null {
+  let option = nextOption(null);
+  while (option && !option.domain.equals(address)) option = nextOption(option);
+  return option;
+}
+
+function areOptionsValid(): bool {
+  for (let option = nextOption(null); option; option = nextOption(option)) {
+    if (!option.isValid || optionFor(option.domain) !== option) return false;
+  }
+  return true;
+}
+
+/** The domain's own option beats the wildcard, which beats the configuration (RFC 7774 §2.3). */
+function update(domain: Domain, address: Address, freshUntil: u64): void {
+  proposeInitial(domain);
+  proposed.address.set(address);
+  let option = optionFor(address);
+  if (!option) option = optionFor(UNSPECIFIED);
+  if (option && proposed.source !== <u32>ParameterSource.Static) {
+    wasClamped = false;
+    proposed.source = option.isWildcard ? ParameterSource.Wildcard : ParameterSource.Specific;
+    proposed.proactive = option.proactive;
+    proposed.seedLifetimeMs = option.seedLifetimeUnits * option.timeUnitMs;
+    readTimer(proposed.data, option.data, option.timeUnitMs, config.maxDataExpirations);
+    readTimer(proposed.control, option.control, option.timeUnitMs, u16.MAX_VALUE);
+    if (wasClamped) domain.eventLink.notifyAbout(Notice.MplParametersClamped, address);
+  }
+  domain.freshUntil = freshUntil;
+  activate(domain);
+}
+
+/** The bounds keep a forged or mistaken option from flooding the mesh (RFC 7774 §4). */
+function readTimer(timer: TrickleParameters, fields: TimerFields, timeUnitMs: u32, maxExpirations: u32): void {
+  timer.k = clamp(fields.k, 0, config.maxK);
+  timer.iminMs = clamp(fields.iminUnits * timeUnitMs, config.minIminMs, u32.MAX_VALUE);
+  timer.imaxMs = <u32>min<u64>((<u64>timer.iminMs) << min(fields.doublings, 32), u32.MAX_VALUE);
+  timer.expirations = clamp(fields.expirations, 0, maxExpirations);
+}
+
+function clamp(value: u32, least: u32, most: u32): u32 {
+  const clamped = min(max(value, least), most);
+  if (clamped !== value) wasClamped = true;
+  return clamped;
+}

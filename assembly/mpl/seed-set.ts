@@ -1,0 +1,140 @@
+/** The Seed Set (RFC 7731 §7.3). Sequence numbers are handled as offsets from a seed's minimum, which never wrap. */
+import { MAX_SEEDS } from "../limits/mpl";
+import { now } from "../node/time";
+import { ADDRESS_SIZE, Address } from "../wire/address";
+import { addressOf, bytesEqual } from "../wire/bytes";
+import { Ipv6Packet } from "../wire/ipv6";
+import { SeedInfo } from "../wire/mpl";
+import { Domain } from "./domain";
+
+/** A seed's pace is measured over this many messages. Two laps are half the sequence space. */
+const LAP_MESSAGES: u32 = 64;
+/** However fast its seed, a message stays on offer for this many Imin. */
+const MIN_HOLD_IN_HOPS: u64 = 32;
+/** A number further behind the minimum is more likely from a seed that restarted than from a copy still going round. */
+const RECENT_OFFSET: i32 = -32;
+
+/** The bytes that name a seed, in a packet or in the configuration. */
+@unmanaged
+export class SeedId {
+  bytes: usize;
+  size: u32;
+
+  /** An id of no bytes stands for the source address, so S = 0 and S = 3 can name one seed. */
+  read(packet: Ipv6Packet, bytes: usize, size: u32): void {
+    this.bytes = size ? bytes : addressOf(packet.source);
+    this.size = size ? size : ADDRESS_SIZE;
+  }
+
+  is(bytes: usize, size: u32): bool {
+    return this.size === size && bytesEqual(this.bytes, bytes, size);
+  }
+}
+
+/** The id that `findSeed` and `addSeed` act on. */
+export const wantedId = changetype<SeedId>(memory.data(offsetof<SeedId>(), 4));
+
+/** An entry starts with room for the longest id, which is an address. */
+@unmanaged
+export class Seed extends Address {
+  expiresAt: u64;
+  /** Bit n is set while the message at offset n is in the buffer. */
+  buffered: u64;
+  lapStartedAt: u64;
+  lastLapMs: u32;
+  domain: Domain;
+  /** What the control message in hand says of this seed. */
+  heard: SeedInfo | null;
+  /** Messages below this offset are not delivered: they are our own, or from before a restart. */
+  withheldBelow: i32;
+  minSequence: u8;
+  idSize: u8;
+  lapMessages: u8;
+
+  get id(): usize {
+    return addressOf(this);
+  }
+  get isLive(): bool {
+    return this.expiresAt > now;
+  }
+  /** One more than the offset of the newest message in the buffer. */
+  get span(): i32 {
+    return 64 - <i32>clz(this.buffered);
+  }
+
+  /** Negative for a number below the minimum (RFC 1982). */
+  offsetOf(sequence: u32): i32 {
+    return <i8>(sequence - this.minSequence);
+  }
+
+  /** Whether the message is neither old nor buffered. If it is, it still circulates, and the entry must outlive it. */
+  hearOf(sequence: u32): bool {
+    const offset = this.offsetOf(sequence);
+    if (offset >= this.span || (offset >= 0 && !((this.buffered >> offset) & 1))) return true;
+    if (offset >= RECENT_OFFSET) this.keepAlive();
+    return false;
+  }
+
+  keepAlive(): void {
+    this.expiresAt = max(this.expiresAt, now + this.domain.seedLifetimeMs);
+  }
+
+  withholdThrough(sequence: u32): void {
+    this.withheldBelow = max(this.withheldBelow, this.offsetOf(sequence) + 1);
+  }
+
+  /**
+   * Counts a new message, and returns how long it may be offered to neighbours. That must end before it could look new
+   * again: before they forget the seed, and before the seed, at its present pace, is half the sequence space ahead.
+   */
+  countMessage(): u64 {
+    const lapMs = <u32>min<u64>(now - this.lapStartedAt, u32.MAX_VALUE);
+    if (++this.lapMessages % LAP_MESSAGES === 0) {
+      this.lastLapMs = lapMs;
+      this.lapStartedAt = now;
+    }
+    const byPace = max(2 * <u64>max(lapMs, this.lastLapMs), MIN_HOLD_IN_HOPS * this.domain.hopMs);
+    return min(byPace, this.domain.seedLifetimeMs >> 1);
+  }
+}
+
+const SEED_SIZE: u32 = (<u32>offsetof<Seed>() + 7) & ~7;
+const SEEDS = memory.data(MAX_SEEDS * SEED_SIZE, 8);
+const SEEDS_END: usize = SEEDS + MAX_SEEDS * SEED_SIZE;
+
+/** Walks a domain's live entries, starting from null. */
+export function nextSeed(domain: Domain, after: Seed | null): Seed | null {
+  for (let at = after ? addressOf(after) + SEED_SIZE : SEEDS; at < SEEDS_END; at += SEED_SIZE) {
+    const seed = changetype<Seed>(at);
+    if (seed.domain === domain && seed.isLive) return seed;
+  }
+  return null;
+}
+
+export function findSeed(domain: Domain): Seed | null {
+  let seed = nextSeed(domain, null);
+  while (seed && !wantedId.is(seed.id, seed.idSize)) seed = nextSeed(domain, seed);
+  return seed;
+}
+
+/** Call `retireMessages` first, so that no message is left of an entry that has expired. */
+export function findFreeSeed(): Seed | null {
+  for (let at = SEEDS; at < SEEDS_END; at += SEED_SIZE) {
+    if (!changetype<Seed>(at).isLive) return changetype<Seed>(at);
+  }
+  return null;
+}
+
+export function addSeed(domain: Domain, minSequence: u32): Seed | null {
+  const seed = findFreeSeed();
+  if (!seed) return null;
+  memory.fill(addressOf(seed), 0, SEED_SIZE);
+  memory.copy(seed.id, wantedId.bytes, wantedId.size);
+  seed.idSize = <u8>wantedId.size;
+  seed.domain = domain;
+  seed.minSequence = <u8>minSequence;
+  seed.lapStartedAt = now;
+  seed.lastLapMs = u32.MAX_VALUE;
+  seed.keepAlive();
+  return seed;
+}
