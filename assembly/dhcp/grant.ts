@@ -1,0 +1,118 @@
+/** Walks the IAs of a server's message: first to see what they grant, then to act on it (RFC 8415 §18.2.10.1). */
+import { LeaseType, Notice } from "../generated/boundary";
+import { DHCP_EXTENSIONS } from "../limits";
+import { INFINITE } from "../node/time";
+import { addressOf, readU32 } from "../wire/bytes";
+import { findFailure } from "../wire/dhcpv6";
+import { formatOf, IAID_SIZE, IaFormat, IaTimes, isIaWhole } from "../wire/dhcpv6-leases";
+import { findOption, Option } from "../wire/options";
+import { Client } from "./client";
+import { ADDRESSES } from "./holdings";
+import { find, optionsEnd, readFailure } from "./incoming";
+import { draftLease, Judgement, keepOffer, takeLease } from "./leases";
+import { readPreferenceStatus } from "./preferred-prefix";
+import { findSuffix } from "./suffix";
+
+export const enum Walk {
+  /** Changes nothing but `grant` and the counters. */
+  Survey,
+  KeepOffer,
+  Take,
+}
+
+/** What the last walk found. */
+@unmanaged
+class Grant {
+  /** The LeaseType bits with a usable lease. */
+  types: u32;
+  /** The earliest of those IAs (RFC 8415 §18.2.4). */
+  t1S: u32;
+  t2S: u32;
+  hasUnwantedAddress: bool;
+  suffix: Option | null;
+}
+
+export const grant = changetype<Grant>(memory.data(offsetof<Grant>(), 4));
+
+/** The IA of this format with the client's IAID. Any other was not asked for, and is skipped unread. */
+function findIa(client: Client, format: IaFormat): Option | null {
+  let ia = find(format.iaCode);
+  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== client.config.iaid) {
+    ia = findOption(ia.end, optionsEnd, format.iaCode);
+  }
+  return ia;
+}
+
+export function areIasWhole(client: Client): bool {
+  for (let types = client.wanted; types; types &= types - 1) {
+    const ia = findIa(client, formatOf(types));
+    if (ia && !isIaWhole(ia, formatOf(types))) return false;
+  }
+  return true;
+}
+
+export function walkIas(client: Client, walk: Walk): void {
+  memory.fill(addressOf(grant), 0, offsetof<Grant>());
+  grant.t1S = INFINITE;
+  grant.t2S = INFINITE;
+  for (let types = client.wanted; types; types &= types - 1) {
+    const ia = findIa(client, formatOf(types));
+    if (ia) walkIa(client, walk, formatOf(types), ia);
+  }
+}
+
+function walkIa(client: Client, walk: Walk, format: IaFormat, ia: Option): void {
+  const hasTimes = format.iaSize > IAID_SIZE;
+  let t1S = hasTimes ? changetype<IaTimes>(ia.body).t1S : 0;
+  let t2S = hasTimes ? changetype<IaTimes>(ia.body).t2S : 0;
+  if (t2S && t1S > t2S) {
+    if (walk === Walk.Survey) client.link.notify(Notice.InvalidLease);
+    return;
+  }
+  const first = ia.body + format.iaSize;
+  if (walk === Walk.Survey) {
+    readFailure(client, first, ia.end);
+    if (DHCP_EXTENSIONS) readPreferenceStatus(client, first, ia.end);
+  } else if (DHCP_EXTENSIONS && walk === Walk.Take) {
+    const suffix = findSuffix(client, first, ia.end, format.type === LeaseType.Prefix);
+    if (suffix) grant.suffix = suffix;
+  }
+
+  const shortestS = walkLeases(client, walk, format, first, ia.end);
+  if (!shortestS) return;
+  grant.types |= format.type;
+  // Times left to the client are 0.5 and 0.8 of the shortest lifetime (RFC 8415 §14.2, §21.4).
+  if (!t2S) t2S = max(t1S, shortestS === INFINITE ? INFINITE : shortestS - shortestS / 5);
+  if (!t1S) t1S = t2S === INFINITE && shortestS === INFINITE ? INFINITE : min(shortestS - shortestS / 2, t2S - t2S / 4);
+  grant.t1S = min(grant.t1S, t1S);
+  grant.t2S = min(grant.t2S, t2S);
+}
+
+/** Returns the shortest preferred lifetime of the usable leases (the valid one, of a deprecated lease), or 0. */
+function walkLeases(client: Client, walk: Walk, format: IaFormat, first: usize, end: usize): u32 {
+  const hasFailed = findFailure(first, end) !== null;
+  let shortestS: u32 = 0;
+  for (let at = first; at < end; at = changetype<Option>(at).end) {
+    const lease = changetype<Option>(at);
+    if (lease.code !== format.leaseCode) continue;
+    const preferredS = readU32(lease.body, format.preferredAt);
+    const validS = readU32(lease.body, format.validAt);
+    const judgement = preferredS > validS ? Judgement.Invalid : draftLease(client, format, lease);
+    if (judgement === Judgement.Invalid) {
+      if (walk === Walk.Survey) client.link.notify(Notice.InvalidLease);
+      continue;
+    }
+    // Beside a failure, a server can still end a lease but not grant one.
+    if (validS && (hasFailed || findFailure(lease.body + format.leaseSize, lease.end) !== null)) continue;
+    if (walk === Walk.Take) takeLease(client, lease, judgement, preferredS, validS);
+    if (!validS) continue;
+    if (judgement !== Judgement.Usable) {
+      if (format.type & ADDRESSES) grant.hasUnwantedAddress = true;
+      continue;
+    }
+    if (walk === Walk.KeepOffer) keepOffer(client);
+    const lifetimeS = preferredS ? preferredS : validS;
+    if (!shortestS || lifetimeS < shortestS) shortestS = lifetimeS;
+  }
+  return shortestS;
+}
