@@ -42,7 +42,7 @@ export class Client {
   startedAt: u64;
   sendAt: u64;
   /** For rate-limit.ts. */
-  creditAt: u64;
+  tokensFullAt: u64;
   /** 16-bit hashes of the last four servers that failed or refused us. */
   passedOver: u64;
   /** The link's MAC when it is not on a leased one; 0 for a random one. */

@@ -1,9 +1,11 @@
+/** A token bucket in one number: the time at which it is full again. It holds `burstMs / intervalMs + 1` tokens. */
 import { now } from "../node/time";
 
-/**
- * A token bucket in one number, `creditAt`: the time from which a token is there. Taking a token returns its new value.
- * Up to `burstMs / intervalMs + 1` tokens pile up.
- */
-export function takeToken(creditAt: u64, intervalMs: u32, burstMs: u32): u64 {
-  return max(creditAt + burstMs, now) + intervalMs - burstMs;
+export function hasToken(fullAt: u64, burstMs: u32): bool {
+  return fullAt <= now + burstMs;
+}
+
+/** Returns the bucket's new value. */
+export function takeToken(fullAt: u64, intervalMs: u32): u64 {
+  return max(fullAt, now) + intervalMs;
 }

@@ -9,7 +9,7 @@ import { ADDRESS_SIZE, Address } from "../wire/address";
 import { addressOf, readU16 } from "../wire/bytes";
 import { Message, MessageType, OptionCode } from "../wire/dhcpv6";
 import { areOptionsWhole, findOption } from "../wire/options";
-import { takeToken } from "./rate-limit";
+import { hasToken, takeToken } from "./rate-limit";
 
 /** Copies of one transmission arrive within this time. A retransmission differs in its elapsed time, or comes later. */
 const COPY_WINDOW_MS: u32 = 2000;
@@ -44,12 +44,12 @@ export function isCopy(fingerprint: u32): bool {
 }
 
 export function hasCredit(link: Link): bool {
-  return load<u64>(CREDITS + link.index * sizeof<u64>()) <= now;
+  return hasToken(load<u64>(CREDITS + link.index * sizeof<u64>()), TOKEN_BURST_MS);
 }
 
 export function noteRelayed(link: Link, fingerprint: u32): void {
   const credit = CREDITS + link.index * sizeof<u64>();
-  store<u64>(credit, takeToken(load<u64>(credit), TOKEN_INTERVAL_MS, TOKEN_BURST_MS));
+  store<u64>(credit, takeToken(load<u64>(credit), TOKEN_INTERVAL_MS));
   if (now >= copiesUntil) memory.fill(FINGERPRINTS, 0, RELAY_MEMORY * sizeof<u32>());
   copiesUntil = afterMs(COPY_WINDOW_MS);
   store<u32>(FINGERPRINTS + (nextFingerprint++ % RELAY_MEMORY) * sizeof<u32>(), fingerprint);

@@ -6,7 +6,7 @@ import { afterMs, now, SECOND } from "../node/time";
 import { TRANSACTION_ID_MASK } from "../wire/dhcpv6";
 import { Client, EXTENDING } from "./client";
 import { sendMessage } from "./compose";
-import { takeToken } from "./rate-limit";
+import { hasToken, takeToken } from "./rate-limit";
 
 /** SOL_MAX_DELAY, CNF_MAX_DELAY and INF_MAX_DELAY. */
 const MAX_DELAY_MS: u32 = SECOND;
@@ -52,11 +52,11 @@ export function isExhausted(client: Client, isStopping: bool): bool {
 }
 
 export function transmit(client: Client): void {
-  if (client.creditAt > now) {
-    client.sendAt = client.creditAt;
+  if (!hasToken(client.tokensFullAt, TOKEN_BURST_MS)) {
+    client.sendAt = client.tokensFullAt - TOKEN_BURST_MS;
     return;
   }
-  client.creditAt = takeToken(client.creditAt, TOKEN_INTERVAL_MS, TOKEN_BURST_MS);
+  client.tokensFullAt = takeToken(client.tokensFullAt, TOKEN_INTERVAL_MS);
   if (!client.transmissions++) client.startedAt = now;
   client.maximaHeard = 0;
   sendMessage(client);
