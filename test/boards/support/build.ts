@@ -12,17 +12,22 @@ export const FULL_MODULE = projectFile("build/sixgate.wasm");
 export const LITE_MODULE = projectFile("build/sixgate-lite.wasm");
 
 /** A target of boards/native/Makefile. */
-export type Variant = "plain" | "sanitized" | "rv32";
+export type Variant = "plain" | "sanitized" | "x86-32" | "rv32";
 
 const built = new Set<Variant>();
 
+/** What a variant needs that is no program: a file, and the Debian packages that bring it. */
+const LIBRARIES: Record<Variant, [file: string, packages: string]> = {
+  plain: ["/usr/include/lwip", "liblwip-dev"],
+  sanitized: ["/usr/include/lwip", "liblwip-dev"],
+  "x86-32": ["/usr/include/asm", "gcc-multilib"],
+  rv32: ["/usr/lib/picolibc/riscv64-unknown-elf", "gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf liblwip-dev"],
+};
+
 function requireTools(variant: Variant): void {
   for (const program of ["make", "gcc", "cmake", "cargo"]) requireProgram(program);
-  if (!existsSync("/usr/include/lwip")) throw new Error("lwIP is missing; install it: apt-get install liblwip-dev");
-  if (variant === "rv32" && !existsSync("/usr/lib/picolibc/riscv64-unknown-elf")) {
-    const packages = "gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf";
-    throw new Error(`the RISC-V compiler is missing; install it: apt-get install ${packages}`);
-  }
+  const [file, packages] = LIBRARIES[variant];
+  if (!existsSync(file)) throw new Error(`${file} is missing; install it: apt-get install ${packages}`);
 }
 
 /** Builds what is out of date, and returns the folder with the results. The first build takes a minute, for WAMR. */
