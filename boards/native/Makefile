@@ -51,7 +51,7 @@ endef
 $(WAMR)/host.a:
 	$(call build_wamr,)
 $(WAMR)/x86-32.a: | $(WAMR)/host.a
-	$(call build_wamr,WAMR_BUILD_TARGET=X86_32 ASMFLAGS=-m32)
+	$(call build_wamr,WAMR_BUILD_TARGET=X86_32 CFLAGS=-m32 CXXFLAGS=-m32 ASMFLAGS=-m32)
 
 define variant
 $(1)_COMPILE = mkdir -p $$(@D) && $$(CC) $(STRICT) $($(1)_FLAGS) $(INCLUDES) -isystem $(LWIP) -iquote src -c $$< -o $$@
