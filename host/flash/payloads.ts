@@ -8,7 +8,7 @@ import { Core } from "../core/core.ts";
 import { modulePath } from "../core/module.ts";
 import { systemRandom } from "../core/random.ts";
 import { messageOf, UsageError } from "../errors.ts";
-import { Call, Result } from "../generated/boundary.ts";
+import { Call, Feature, Result } from "../generated/boundary.ts";
 import { readBinary } from "./files.ts";
 import type { SlotBytes } from "./image.ts";
 import { BOARD_LINKS, encodeSettings } from "./settings.ts";
@@ -52,23 +52,22 @@ export function buildPayloads(config: Config, moduleFile: string | undefined): S
   const path = moduleFile ?? modulePath(config.board.module);
   const module = readBinary(path, "the module");
   const moduleConfig = encodeConfig(config);
-  const result = rehearse(module, moduleConfig, path);
-  if (result !== Result.Ok) {
-    const cure = config.board.module === "lite" ? 'set board.module = "full"' : "use the module of this release";
-    throw new ConfigError(`the module ${path} refuses this configuration (${Result[result]}); ${cure}`);
-  }
+  const { result, features } = rehearse(module, moduleConfig, path);
+  const refuse = (problem: string): never => {
+    const cure = moduleFile ? "use the full module of this release" : 'set board.module = "full"';
+    throw new ConfigError(`the module ${path} ${problem}; ${cure}`);
+  };
+  if (result !== Result.Ok) refuse(`refuses this configuration (${Result[result]})`);
+  if (config.board.access_point && !(features & Feature.Autoconf)) refuse("cannot advertise on board.access_point");
   return { module, config: Buffer.concat([encodeSettings(config), moduleConfig]) };
 }
 
 /** What the board would answer, found out before anything is written to it. */
-function rehearse(module: Buffer, moduleConfig: Uint8Array, path: string): Result {
+function rehearse(bytes: Buffer, moduleConfig: Uint8Array, path: string): { result: Result; features: number } {
   try {
-    const core = new Core({
-      module: new WebAssembly.Module(Uint8Array.from(module)),
-      now: () => 0,
-      random: systemRandom,
-    });
-    return core.call(Call.Configure, { data: moduleConfig });
+    const module = new WebAssembly.Module(Uint8Array.from(bytes));
+    const core = new Core({ module, now: () => 0, random: systemRandom });
+    return { result: core.call(Call.Configure, { data: moduleConfig }), features: core.features };
   } catch (error) {
     throw new UsageError(
       `${path} is no module for this release (${messageOf(error)}); use the sixgate.wasm built with it`,
