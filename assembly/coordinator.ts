@@ -114,8 +114,12 @@ export function multicast(length: u32): void {
   readClock();
   const packet = changetype<Ipv6Packet>(INPUT);
   let drop = checkPacket(packet, length);
-  if (!drop) drop = phase === Phase.Running ? mpl.seed(packet) : Drop.LinkDown;
+  if (!drop) drop = phase === Phase.Running ? seed(packet) : Drop.LinkDown;
   finishPacket(MAX_LINKS, drop, false);
+}
+
+function seed(packet: Ipv6Packet): Drop {
+  return BORDER ? border.fromApplication(packet) : mpl.seed(packet);
 }
 
 export function timeout(): void {
