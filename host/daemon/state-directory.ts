@@ -1,7 +1,7 @@
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { messageOf } from "../errors.ts";
+import { causeOf } from "./error-code.ts";
 
 export const SYSTEM_STATE_DIRECTORY = "/var/lib/sixgate";
 
@@ -20,7 +20,6 @@ export function prepareStateDirectory(path: string): string {
     accessSync(path, constants.W_OK);
     return resolve(path);
   } catch (error) {
-    const cause = messageOf(error).replace(/^\w+: |,.*/g, "");
-    throw new Error(`cannot keep state in ${path}: ${cause}; name another folder with --state-dir`);
+    throw new Error(`cannot keep state in ${path}: ${causeOf(error)}; name another folder with --state-dir`);
   }
 }

@@ -1,10 +1,9 @@
 import { tolerating } from "../daemon/error-code.ts";
-import { UsageError } from "../errors.ts";
 import { addLinkLocal, deviceIndexOf, listAddresses, removeLinkLocal } from "../linux/addresses.ts";
 import type { Descriptor } from "../linux/descriptor.ts";
-import { changeDevice, type Device, decodeDevice, findDevice, listDevices } from "../linux/devices.ts";
-import { Groups } from "../linux/groups.ts";
-import { Announcements, Family, type Message, type Netlink, subscribe } from "../linux/netlink.ts";
+import { changeDevice, type Device, decodeDevice, findDevice } from "../linux/devices.ts";
+import { ANY_SOURCE, Groups, NO_SOURCE, type SourceFilter } from "../linux/groups.ts";
+import { Announcements, Family, type Message, subscribe } from "../linux/netlink.ts";
 import { PacketSockets } from "../linux/packet-sockets.ts";
 import type { System } from "../linux/system.ts";
 import { isLinkLocal } from "../net/address.ts";
@@ -18,20 +17,10 @@ export interface InterfaceOptions {
   readonly settings: Readonly<Record<string, number>>;
 }
 
-/** Fails with one clear line unless the interface exists and is of a kind that can be used. */
-export function requireInterface(netlink: Netlink, name: string): Device {
-  const devices = listDevices(netlink);
-  const device = devices.find((candidate) => candidate.name === name);
-  if (device?.mac) return device;
-  const usable = devices.filter(({ mac }) => mac).map((candidate) => candidate.name);
-  const cure = usable.length > 0 ? `use one of ${usable.join(", ")}` : "this machine has none that can be used";
-  const cause = device ? `the interface ${name} has no Ethernet address` : `there is no interface ${name}`;
-  throw new UsageError(`${cause}; ${cure}`);
-}
-
 /** A Linux interface, followed by its name: it may go down, vanish and come back. */
 export class InterfaceLink implements Link {
   readonly #groups = new Groups();
+  readonly #proxiedGroups = new Groups();
   #listener: LinkListener | undefined;
   #announcements: Descriptor | undefined;
   #sockets: PacketSockets | undefined;
@@ -55,15 +44,9 @@ export class InterfaceLink implements Link {
     return this.#device;
   }
 
-  /** Whether it has carrier and a link-local address that can be used. */
-  get isUp(): boolean {
-    return this.#isUp;
-  }
-
   open(listener: LinkListener): void {
     this.#listener = listener;
     this.#announcements = subscribe(Announcements.Links | Announcements.Addresses, (message) => this.#hear(message));
-    this.#attach(requireInterface(this.system.netlink, this.name), listener);
     this.#refresh(listener);
   }
 
@@ -80,12 +63,17 @@ export class InterfaceLink implements Link {
     });
   }
 
-  join(group: string, source?: string): void {
-    this.system.attempt(`join ${group} on ${this.name}`, () => this.#groups.join(group, source));
+  join(group: string): void {
+    this.system.attempt(`join ${group} on ${this.name}`, () => this.#groups.set(group, ANY_SOURCE));
   }
 
-  leave(group: string, source?: string): void {
-    this.#groups.leave(group, source);
+  leave(group: string): void {
+    this.#groups.set(group, NO_SOURCE);
+  }
+
+  /** Listens to a group for others, apart from `join` and `leave`. */
+  filter(group: string, filter: SourceFilter): void {
+    this.system.attempt(`join ${group} on ${this.name}`, () => this.#proxiedGroups.set(group, filter));
   }
 
   close(): void {
@@ -117,16 +105,16 @@ export class InterfaceLink implements Link {
 
   #attach(device: Device, listener: LinkListener): void {
     for (const [key, value] of Object.entries(this.options.settings))
-      this.system.settings.set(`${this.name}/${key}`, value);
+      this.system.settings.set(`conf/${this.name}/${key}`, value);
     if (!device.isEnabled) changeDevice(this.system.netlink, device.index, { isEnabled: true });
     this.#sockets = new PacketSockets(device, this.options.ports, listener);
     this.#device = device;
-    this.#groups.moveTo(device.index);
+    for (const groups of [this.#groups, this.#proxiedGroups]) groups.moveTo(device.index);
   }
 
   #detach(): void {
     this.#sockets?.close();
-    this.#groups.moveTo(undefined);
+    for (const groups of [this.#groups, this.#proxiedGroups]) groups.moveTo(undefined);
     this.#sockets = undefined;
     this.#device = undefined;
   }

@@ -51,8 +51,8 @@ export class TunDevice {
     this.#device = create(name);
     this.index = findDevice(system.netlink, name)?.index ?? 0;
     this.#device.setUp((device) => {
-      system.settings.set(`${name}/disable_ipv6`, 0);
-      system.settings.set(`${name}/accept_ra`, 0);
+      system.settings.set(`conf/${name}/disable_ipv6`, 0);
+      system.settings.set(`conf/${name}/accept_ra`, 0);
       changeDevice(system.netlink, this.index, { isEnabled: true, mtu: MTU });
       device.listen(
         Buffer.alloc(LARGEST_PACKET),

@@ -1,6 +1,7 @@
+import { UsageError } from "../errors.ts";
 import { macBytes, readMac } from "../net/mac.ts";
 import { uint32 } from "./descriptor.ts";
-import { decodeAttributes, encodeBody, Family, type Netlink } from "./netlink.ts";
+import { decodeAttributes, encodeBody, Family, Netlink } from "./netlink.ts";
 
 const IFINFOMSG_LENGTH = 16;
 const IFLA_ADDRESS = 1;
@@ -37,7 +38,7 @@ export function decodeDevice(body: Buffer): Device {
   };
 }
 
-export function listDevices(netlink: Netlink): Device[] {
+function listDevices(netlink: Netlink): Device[] {
   return netlink.list(Family.Link, Buffer.alloc(IFINFOMSG_LENGTH)).map(decodeDevice);
 }
 
@@ -56,4 +57,17 @@ export function changeDevice(
     [IFLA_MTU]: mtu === undefined ? undefined : uint32(mtu),
   };
   netlink.set(Family.Link, encodeBody(fixed, attributes));
+}
+
+/** Fails with one clear line unless each interface exists and is of a kind that can be used. */
+export function requireInterfaces(names: readonly string[]): void {
+  const netlink = new Netlink();
+  const devices = listDevices(netlink);
+  netlink.close();
+  const usable = devices.filter(({ mac }) => mac).map(({ name }) => name);
+  const wrong = names.find((name) => !usable.includes(name));
+  if (wrong === undefined) return;
+  const exists = devices.some(({ name }) => name === wrong);
+  const cause = exists ? `the interface ${wrong} has no Ethernet address` : `there is no interface ${wrong}`;
+  throw new UsageError(`${cause}; ${usable.length > 0 ? `use one of ${usable.join(", ")}` : "none here can be used"}`);
 }

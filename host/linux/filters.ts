@@ -1,10 +1,9 @@
 /** Socket filters in classic BPF, so that traffic which the kernel forwards is never copied to the daemon. */
 import { IPV6_HEADER, Protocol } from "../net/packet.ts";
+import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
 import { type Descriptor, pointerTo, SOL_SOCKET } from "./descriptor.ts";
 
 export const ETHERNET_HEADER = 14;
-export const DHCP_CLIENT_PORT = 546;
-export const DHCP_SERVER_PORT = 547;
 
 const SO_ATTACH_FILTER = 26;
 const LOAD_WORD = 0x20;
@@ -57,8 +56,8 @@ export function unicastControl(index: number): Filter {
     [JUMP_IF_AT_LEAST, FIRST_LISTENER_OR_DISCOVERY_TYPE, "accept", "reject"],
     [JUMP_IF_EQUAL, Protocol.Udp, 0, "reject"],
     [LOAD_HALF, PAYLOAD + 2],
-    [JUMP_IF_EQUAL, DHCP_CLIENT_PORT, "accept"],
-    [JUMP_IF_EQUAL, DHCP_SERVER_PORT, "accept"],
+    [JUMP_IF_EQUAL, CLIENT_PORT, "accept"],
+    [JUMP_IF_EQUAL, SERVER_PORT, "accept"],
   ];
 }
 

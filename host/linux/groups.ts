@@ -3,6 +3,7 @@ import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, uint32 } from "./descri
 import { socketAddress } from "./packet-sockets.ts";
 
 const MCAST_JOIN_GROUP = 42;
+const MCAST_BLOCK_SOURCE = 43;
 const MCAST_JOIN_SOURCE_GROUP = 46;
 const SOCKADDR_STORAGE_LENGTH = 128;
 
@@ -15,41 +16,47 @@ function request(device: number, addresses: string[]): Buffer {
   return Buffer.concat([index, ...stored]);
 }
 
-/**
- * The multicast groups of one interface. The kernel reports them by MLD. Each membership has a socket of its own, so
- * that the kernel merges the source filters (RFC 3810 §4.2), and closing the socket leaves.
- */
+export interface SourceFilter {
+  readonly mode: "include" | "exclude";
+  readonly sources: readonly string[];
+}
+
+export const ANY_SOURCE: SourceFilter = { mode: "exclude", sources: [] };
+export const NO_SOURCE: SourceFilter = { mode: "include", sources: [] };
+
+interface Membership {
+  readonly group: string;
+  readonly filter: SourceFilter;
+  readonly socket: Descriptor | undefined;
+}
+
+function openMembership(device: number, group: string, { mode, sources }: SourceFilter): Descriptor {
+  return Descriptor.socket(AF_INET6, SOCK_DGRAM).setUp((socket) => {
+    if (mode === "exclude") socket.setOption(IPPROTO_IPV6, MCAST_JOIN_GROUP, request(device, [group]));
+    const option = mode === "exclude" ? MCAST_BLOCK_SOURCE : MCAST_JOIN_SOURCE_GROUP;
+    for (const source of sources) socket.setOption(IPPROTO_IPV6, option, request(device, [group, source]));
+  });
+}
+
+/** Multicast groups of one interface. Each has a socket, so the kernel merges the filters and reports them by MLD. */
 export class Groups {
-  readonly #sockets = new Map<string, Descriptor | undefined>();
+  readonly #memberships = new Map<string, Membership>();
   #device: number | undefined;
 
-  join(group: string, source?: string): void {
-    const key = source === undefined ? group : `${group} ${source}`;
-    if (!this.#sockets.get(key)) this.#open(key);
-  }
-
-  leave(group: string, source?: string): void {
-    const key = source === undefined ? group : `${group} ${source}`;
-    this.#sockets.get(key)?.close();
-    this.#sockets.delete(key);
+  set(group: string, filter: SourceFilter): void {
+    const old = this.#memberships.get(group);
+    // The new socket comes before the old one goes, so that routers hear only of the difference.
+    if (filter.mode === "include" && filter.sources.length === 0) this.#memberships.delete(group);
+    else {
+      const socket = this.#device === undefined ? undefined : openMembership(this.#device, group, filter);
+      this.#memberships.set(group, { group, filter, socket });
+    }
+    old?.socket?.close();
   }
 
   /** Takes the memberships along to a new interface, or keeps them in mind while there is none. */
   moveTo(device: number | undefined): void {
     this.#device = device;
-    for (const [key, socket] of this.#sockets) {
-      socket?.close();
-      this.#open(key);
-    }
-  }
-
-  #open(key: string): void {
-    const device = this.#device;
-    this.#sockets.set(key, undefined);
-    if (device === undefined) return;
-    const addresses = key.split(" ");
-    const option = addresses.length === 1 ? MCAST_JOIN_GROUP : MCAST_JOIN_SOURCE_GROUP;
-    const join = (socket: Descriptor): void => socket.setOption(IPPROTO_IPV6, option, request(device, addresses));
-    this.#sockets.set(key, Descriptor.socket(AF_INET6, SOCK_DGRAM).setUp(join));
+    for (const { group, filter } of this.#memberships.values()) this.set(group, filter);
   }
 }

@@ -12,8 +12,8 @@ export const journalSchema = z.object({
   version: z.literal(VERSION),
   /** What is noted holds only for one network namespace during one boot. */
   system: z.string(),
-  /** Paths under /proc/sys/net/ipv6/conf, in the order in which they were changed. */
-  settings: z.record(z.string().regex(/^(?!\.\.\/)[^/]+\/\w+$/), z.string()),
+  /** Paths under /proc/sys/net/ipv6, in the order in which they were changed. */
+  settings: z.record(z.string().regex(/^(conf|neigh)\/(?!\.\.\/)[^/]+\/\w+$/), z.string()),
   macs: z.record(z.string(), mac),
 });
 

@@ -60,7 +60,7 @@ export const MARK = 106;
 
 const FOREVER = 0xffff_ffff;
 
-/** A lifetime as the kernel takes it. Rounded up, so that the core's word comes before the kernel's own expiry. */
+/** A lifetime as the kernel takes it. */
 export function secondsLeft(until: number, now: number, least: number): number {
   if (until === Number.POSITIVE_INFINITY) return FOREVER;
   return Math.min(Math.max(Math.ceil((until - now) / 1000), least), FOREVER - 1);

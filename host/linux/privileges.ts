@@ -1,12 +1,9 @@
 import { readFileSync } from "node:fs";
 
-const NEEDED = { CAP_NET_BIND_SERVICE: 10n, CAP_NET_ADMIN: 12n, CAP_NET_RAW: 13n };
+const NEEDED = { CAP_NET_ADMIN: 12n, CAP_NET_RAW: 13n, CAP_NET_BIND_SERVICE: 10n };
 
-/** Fails before anything is changed, and not halfway. */
-export function requirePrivileges(device: string): void {
+/** The capabilities that managing an interface takes, and that this process lacks. */
+export function missingCapabilities(): string[] {
   const [, mask = "0"] = /^CapEff:\s*(\w+)/m.exec(readFileSync("/proc/self/status", "utf8")) ?? [];
-  const missing = Object.entries(NEEDED).filter(([, bit]) => ((BigInt(`0x${mask}`) >> bit) & 1n) === 0n);
-  if (missing.length === 0) return;
-  const names = missing.map(([name]) => name).join(", ");
-  throw new Error(`no permission to manage ${device}: it takes ${names}; run with sudo, or use the systemd unit`);
+  return Object.entries(NEEDED).flatMap(([name, bit]) => ((BigInt(`0x${mask}`) >> bit) & 1n ? [] : [name]));
 }

@@ -1,15 +1,14 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { tolerating } from "../daemon/error-code.ts";
-import { messageOf } from "../errors.ts";
+import { causeOf, tolerating } from "../daemon/error-code.ts";
 import type { Journal } from "./journal.ts";
 
-const ROOT = "/proc/sys/net/ipv6/conf";
+const ROOT = "/proc/sys/net/ipv6";
 
 function read(name: string): string {
   return readFileSync(`${ROOT}/${name}`, "utf8").trim();
 }
 
-/** The kernel's IPv6 settings, by names such as `eth0/accept_ra`. */
+/** The kernel's IPv6 settings, by names such as `conf/eth0/accept_ra`. */
 export class Settings {
   constructor(private readonly journal: Journal) {}
 
@@ -20,25 +19,23 @@ export class Settings {
       this.journal.note("settings", name, original);
       writeFileSync(`${ROOT}/${name}`, String(value));
     } catch (error) {
-      throw new Error(`cannot set ${ROOT}/${name} to ${value}: ${messageOf(error).replace(/^\w+: |,.*/g, "")}`);
+      throw new Error(`cannot set ${ROOT}/${name} to ${value}: ${causeOf(error)}`);
     }
   }
 
   enableForwarding(): void {
-    if (read("all/forwarding") !== "0") return;
+    if (read("conf/all/forwarding") !== "0") return;
     // Writing `all` overwrites the setting of every interface, so theirs are put back after it.
-    const routers = readdirSync(ROOT).filter((device) => read(`${device}/forwarding`) !== "0");
-    for (const device of routers) this.journal.note("settings", `${device}/forwarding`, read(`${device}/forwarding`));
-    this.set("all/forwarding", 1);
+    for (const name of readdirSync(`${ROOT}/conf`).map((device) => `conf/${device}/forwarding`)) {
+      if (read(name) !== "0") this.journal.note("settings", name, read(name));
+    }
+    this.set("conf/all/forwarding", 1);
   }
 
-  putBack(name: string): void {
-    const original = this.journal.originals.settings[name];
-    // The interface may be gone, or have a smaller MTU by now.
-    if (original !== undefined) tolerating(["ENOENT", "EINVAL"], () => writeFileSync(`${ROOT}/${name}`, original));
-  }
-
-  putAllBack(): void {
-    for (const name of Object.keys(this.journal.originals.settings).reverse()) this.putBack(name);
+  putBack(): void {
+    for (const [name, original] of Object.entries(this.journal.originals.settings).reverse()) {
+      // The interface may be gone, or have a smaller MTU by now.
+      tolerating(["ENOENT", "EINVAL"], () => writeFileSync(`${ROOT}/${name}`, original));
+    }
   }
 }

@@ -69,6 +69,6 @@ export class System {
       const device = findDevice(this.netlink, name);
       if (device) this.attempt(`give ${name} its MAC ${mac} back`, () => this.changeMac(device, mac));
     }
-    if (this.attempt("put the kernel's settings back", () => this.settings.putAllBack())) this.#journal.clear();
+    if (this.attempt("put the kernel's settings back", () => this.settings.putBack())) this.#journal.clear();
   }
 }

@@ -1,0 +1,156 @@
+import type { LinkRole } from "../config/links.ts";
+import type { Config } from "../config/schema.ts";
+import type { Clock } from "../core/clock.ts";
+import type { Warn } from "../daemon/json-file.ts";
+import { messageOf } from "../errors.ts";
+import type { GatewayEvent } from "../gateway/events.ts";
+import type { Gateway } from "../gateway/gateway.ts";
+import type { LinkParameters } from "../generated/boundary.ts";
+import { InterfaceLink, type InterfaceOptions } from "../links/interface.ts";
+import { TunDevice } from "../links/tun.ts";
+import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
+import { Installer } from "./installer.ts";
+import { Kernel } from "./kernel.ts";
+import { applyLinkParameters } from "./link-parameters.ts";
+import type { KernelObject } from "./objects.ts";
+import { plan, planDhcpBarrier } from "./plan.ts";
+import { canExpress } from "./route-plan.ts";
+import { findDevice } from "./devices.ts";
+import { type Router, RouterWatch } from "./router-watch.ts";
+import { System } from "./system.ts";
+
+const DEFAULT_TUN = "mpl0";
+
+export interface RouterEvent {
+  readonly event: "router";
+  readonly link: string;
+  readonly address: string;
+  readonly reachable: boolean;
+}
+
+export interface LinuxHostOptions {
+  readonly config: Config;
+  /** The links of the configuration that are interfaces. */
+  readonly interfaces: readonly { name: string; role: LinkRole }[];
+  readonly stateDirectory: string;
+  readonly clock: Clock;
+  readonly warn: Warn;
+  readonly report: (event: RouterEvent) => void;
+}
+
+function interfaceOptions(role: LinkRole): InterfaceOptions {
+  // The core takes the advertisements. With ndisc_notify the kernel tells the neighbours of a new MAC.
+  const settings = { disable_ipv6: 0, accept_ra: 0, ndisc_notify: 1 };
+  if (role === "lan") return { settings, ports: [] };
+  // Toward the provider the gateway is a host (RFC 7084 W-1). This setting does not stop it from forwarding.
+  return { settings: role === "uplink" ? { ...settings, forwarding: 0 } : settings, ports: [CLIENT_PORT, SERVER_PORT] };
+}
+
+/** Gives a Gateway its interfaces, and keeps the kernel in step with it. */
+export class LinuxHost {
+  readonly links: ReadonlyMap<string, InterfaceLink>;
+  readonly #system: System;
+  readonly #kernel: Kernel;
+  readonly #installer: Installer;
+  readonly #parameters = new Map<string, LinkParameters>();
+  #barrier: KernelObject[] = [];
+  #routers: RouterWatch | undefined;
+  #tun: TunDevice | undefined;
+
+  constructor(private readonly options: LinuxHostOptions) {
+    const system = new System(options.stateDirectory, options.warn);
+    this.#system = system;
+    this.#kernel = new Kernel(system.netlink);
+    this.#installer = new Installer(this.#kernel, options.warn);
+    this.links = new Map(options.interfaces.map(({ name, role }) => [name, new InterfaceLink(name, system, interfaceOptions(role))]));
+  }
+
+  get tunName(): string | undefined {
+    return this.#tun?.name;
+  }
+
+  /** Call it before the gateway starts. */
+  attach(gateway: Gateway): void {
+    const { config, interfaces, clock, report } = this.options;
+    const { netlink, settings } = this.#system;
+    const hasRole = (wanted: LinkRole): boolean => interfaces.some(({ role }) => role === wanted);
+    this.#openTun(gateway);
+    const devices = interfaces.flatMap(({ name }) => findDevice(netlink, name)?.index ?? []);
+    this.#kernel.sweep(devices, hasRole("uplink") || hasRole("lan"));
+    if (config.linux.forwarding ?? hasRole("lan")) settings.enableForwarding();
+    this.#barrier = planDhcpBarrier(interfaces, []);
+    this.#routers = new RouterWatch(netlink, clock, ({ device, address }, reachable) => {
+      this.#install(gateway);
+      const link = [...this.links.values()].find((candidate) => candidate.device?.index === device);
+      report({ event: "router", link: link?.name ?? "", address, reachable });
+    });
+    gateway.on("event", (event) => this.#follow(gateway, event));
+  }
+
+  /** Takes out what was installed and puts back what was changed. The gateway has closed the links by now. */
+  close(): void {
+    this.#routers?.close();
+    this.#installer.apply([], this.options.clock.now());
+    this.#tun?.close();
+    this.#system.close();
+  }
+
+  #openTun(gateway: Gateway): void {
+    const { config, interfaces, warn } = this.options;
+    const { tun = DEFAULT_TUN } = config.linux;
+    if (tun === false || !config.link.some(({ role }) => role === "mesh")) return;
+    try {
+      this.#tun = new TunDevice(tun, this.#system, (packet) => gateway.seed(packet));
+    } catch (error) {
+      // Several nodes on UDP radios may share a machine. Each still forwards, and prints what it gets.
+      if (interfaces.length > 0 || config.linux.tun) throw error;
+      warn(messageOf(error));
+    }
+  }
+
+  #follow(gateway: Gateway, event: GatewayEvent): void {
+    switch (event.event) {
+      case "deliver":
+        if (this.#tun?.deliver(event.packet) === false) gateway.reportDrop("deliver-failed");
+        break;
+      case "filter":
+        this.links.get(event.link)?.filter(event.group, event);
+        break;
+      case "link-parameters":
+        this.#parameters.set(event.link, event);
+        this.#applyParameters(event.link);
+        break;
+      case "carrier":
+      case "mac":
+        this.#applyParameters(event.link);
+        this.#install(gateway, true);
+        break;
+      case "route":
+        if (event.action === "set" && !canExpress(event)) {
+          this.options.warn(`Linux cannot route by TOS ${event.tos}, which has ECN bits set; the route to ${event.prefix} is left out`);
+        }
+        this.#install(gateway);
+        break;
+      case "address":
+      case "prefix":
+      case "domain":
+        this.#install(gateway);
+    }
+  }
+
+  #applyParameters(link: string): void {
+    const [device, parameters] = [this.links.get(link)?.device, this.#parameters.get(link)];
+    if (device?.hasCarrier && parameters) applyLinkParameters(this.#system, device, parameters);
+  }
+
+  #install(gateway: Gateway, again = false): void {
+    const status = gateway.status();
+    const now = this.options.clock.now();
+    const devices = new Map([...this.links].flatMap(([name, { device }]) => (device ? [[name, device.index] as const] : [])));
+    this.#routers?.watch(
+      status.routes.flatMap(({ link, via }) => (via ? [{ device: devices.get(link) ?? 0, address: via }] : [])),
+    );
+    const isSilent = (router: Router): boolean => this.#routers?.isSilent(router) === true;
+    this.#installer.apply([...this.#barrier, ...plan(status, { now, devices, tun: this.#tun?.index, isSilent })], now, again);
+  }
+}
