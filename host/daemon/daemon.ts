@@ -6,6 +6,7 @@ import type { GatewayStatus } from "../gateway/ledger.ts";
 import type { Link } from "../links/link.ts";
 import { UdpRadio } from "../links/udp-radio.ts";
 import { isUdpRadio, parseUdpRadio } from "../links/udp-radio-address.ts";
+import { type LanReport, startLanServer } from "../server/daemon/lan.ts";
 import { serveStatus } from "./control.ts";
 import { DnsFile } from "./dns-file.ts";
 import type { DaemonEvent } from "./events.ts";
@@ -21,6 +22,7 @@ export interface DaemonOptions extends Pick<GatewayOptions, "trace"> {
   readonly config: Config;
   readonly stateDirectory: string;
   readonly report: (event: DaemonEvent) => void;
+  readonly reportLanServer: LanReport;
   /** Resolves when the daemon is to stop. If it rejects, the daemon cleans up and fails with that error. */
   readonly stopRequested: Promise<{ release: boolean }>;
 }
@@ -36,11 +38,16 @@ type Defer = (undo: () => unknown) => void;
 /** Runs a gateway on this machine until it is told to stop. However it ends, the machine is left as it was found. */
 export async function runDaemon(options: DaemonOptions): Promise<void> {
   const undoing: (() => unknown)[] = [];
-  try {
-    await run(options, (undo) => undoing.unshift(undo));
-  } finally {
-    for (const undo of undoing) await undo();
+  const failures: unknown[] = [];
+  await run(options, (undo) => undoing.unshift(undo)).catch((error) => failures.push(error));
+  for (const undo of undoing) {
+    try {
+      await undo();
+    } catch (error) {
+      failures.push(error);
+    }
   }
+  if (failures.length > 0) throw failures[0];
   options.report({ event: "stopped" });
 }
 
@@ -50,7 +57,10 @@ async function run({ config, report, stopRequested, trace, ...options }: DaemonO
   const { hook, hook_timeout } = config.linux;
   const runner = hook === undefined ? undefined : new HookRunner(hook, hook_timeout, warn);
   const radios = makeRadios(config);
-  const openLinux = await prepareLinux(config, config.link.filter(({ name }) => !radios.has(name)));
+  const openLinux = await prepareLinux(
+    config,
+    config.link.filter(({ name }) => !radios.has(name)),
+  );
 
   const stateDirectory = prepareStateDirectory(options.stateDirectory);
   let status = (): DaemonStatus | undefined => undefined;
@@ -62,9 +72,18 @@ async function run({ config, report, stopRequested, trace, ...options }: DaemonO
 
   const stateFile = new StateFile(stateDirectory, warn);
   const links = (role: LinkRole): Link[] =>
-    config.link.flatMap((link) => (link.role === role ? (radios.get(link.name) ?? linux?.links.get(link.name) ?? []) : []));
+    config.link.flatMap((link) =>
+      link.role === role ? (radios.get(link.name) ?? linux?.links.get(link.name) ?? []) : [],
+    );
   const saved = stateFile.load();
-  const gateway = new Gateway({ uplink: links("uplink"), mesh: links("mesh"), lan: links("lan"), config, saved, trace });
+  const gateway = new Gateway({
+    uplink: links("uplink"),
+    mesh: links("mesh"),
+    lan: links("lan"),
+    config,
+    saved,
+    trace,
+  });
   gateway.on("save", ({ state }) => stateFile.save(state));
   gateway.on("state-rejected", ({ reason }) => stateFile.reject(`cannot be used: ${reason}`));
   linux?.attach(gateway);
@@ -80,18 +99,27 @@ async function run({ config, report, stopRequested, trace, ...options }: DaemonO
   // Last, so that whoever reads an event finds it applied.
   gateway.on("event", (event) => event.event !== "stopped" && report(event));
 
-  defer(() => gateway.halt());
+  // After a fault the core's state is not to be trusted, so it is not saved.
+  let isOrderly = false;
+  defer(() => (isOrderly ? gateway.stop({ release }) : gateway.halt()));
   await gateway.start();
+  const stopLanServer = await startLanServer(gateway, stateDirectory, options.reportLanServer);
+  defer(stopLanServer);
   status = () => ({
     ...gateway.status(),
     pid: process.pid,
     uptimeSeconds: Math.floor(process.uptime()),
     memoryBytes: process.memoryUsage.rss(),
   });
-  report({ event: "started", links: config.link.map(({ name, role }) => ({ name, role })), tun: linux?.tunName, stateDirectory });
+  report({
+    event: "started",
+    links: config.link.map(({ name, role }) => ({ name, role })),
+    tun: linux?.tunName,
+    stateDirectory,
+  });
 
   ({ release } = await stopRequested);
-  await gateway.stop({ release });
+  isOrderly = true;
 }
 
 function makeRadios({ link, radio }: Config): Map<string, Link> {

@@ -14,9 +14,15 @@ function words(...parts: (string | number | false | undefined)[]): string {
 
 /** What an entry is, without what changes as time passes. */
 export const describeEntry: { [Name in keyof EntryInfos]: (info: EntryInfos[Name]) => string } = {
-  address: ({ address, prefixLength, state }) => words(`${address}/${prefixLength}`, state !== "preferred" && `(${state})`),
+  address: ({ address, prefixLength, state }) =>
+    words(`${address}/${prefixLength}`, state !== "preferred" && `(${state})`),
   route: ({ prefix, via, metric, tos }) =>
-    words(prefix === "::/0" ? "default" : prefix, via ? `via ${via}` : "on-link", metric && `metric ${metric}`, tos && `tos ${tos}`),
+    words(
+      prefix === "::/0" ? "default" : prefix,
+      via ? `via ${via}` : "on-link",
+      metric && `metric ${metric}`,
+      tos && `tos ${tos}`,
+    ),
   dns: ({ address }) => address,
   prefix: ({ prefix, excluded }) => words(prefix, excluded && `without ${excluded}`),
   "lan-prefix": ({ prefix }) => prefix,

@@ -19,7 +19,9 @@ const LEAST_INTERVAL_MS = 1000;
 export function formatResolvConf({ dns, links }: Pick<GatewayStatus, "dns" | "links">): string {
   const suffixes = links.flatMap(({ suffix, up }) => (up && suffix ? [suffix] : []));
   const search = [...new Set([...dns.search, ...suffixes])];
-  const lines = dns.servers.map(({ address, link }) => `nameserver ${isLinkLocal(address) ? `${address}%${link}` : address}\n`);
+  const lines = dns.servers.map(
+    ({ address, link }) => `nameserver ${isLinkLocal(address) ? `${address}%${link}` : address}\n`,
+  );
   if (lines.length === 0) return "";
   return [HEADER, ...lines, search.length > 0 ? `search ${search.join(" ")}\n` : ""].join("");
 }

@@ -1,6 +1,7 @@
 /** The variables that odhcp6c gives its script, so that scripts written for it go on working. */
-import type { OriginName, LinkParameters } from "../generated/boundary.ts";
+
 import type { EntryEvent, OptionsInfo } from "../gateway/events.ts";
+import type { LinkParameters, OriginName } from "../generated/boundary.ts";
 import { parseAddress } from "../net/address.ts";
 
 const INFINITE = 0xffff_ffff;
@@ -50,7 +51,13 @@ function format(entry: EntryEvent): string {
 }
 
 /** Names hold only letters, digits, `-`, `_`, `.` and `\DDD`; all else is numbers, addresses and hexadecimal. */
-export function hookEnvironment({ entries, options, suffix, advertisedDomains, parameters }: LinkFacts): Record<string, string> {
+export function hookEnvironment({
+  entries,
+  options,
+  suffix,
+  advertisedDomains,
+  parameters,
+}: LinkFacts): Record<string, string> {
   const list = (kind: EntryEvent["event"], isWanted: (entry: EntryEvent) => boolean): string =>
     entries
       .filter((entry) => entry.event === kind && isWanted(entry))
@@ -60,7 +67,9 @@ export function hookEnvironment({ entries, options, suffix, advertisedDomains, p
   const [ntpAddresses, ntpNames] = [true, false].map((isAddress) =>
     ntp.filter((server) => (parseAddress(server) !== undefined) === isAddress).join(" "),
   );
-  const routers = entries.flatMap((entry) => (entry.event === "route" && entry.prefix === "::/0" ? (entry.via ?? []) : []));
+  const routers = entries.flatMap((entry) =>
+    entry.event === "route" && entry.prefix === "::/0" ? (entry.via ?? []) : [],
+  );
   return {
     ...Object.fromEntries((options?.raw ?? []).map(({ code, data }) => [`OPTION_${code}`, data])),
     ...(options?.serverId ? { OPTION_2: options.serverId } : {}),

@@ -40,7 +40,11 @@ export class LinkHook {
       if (this.#isBound) this.#pending ??= "updated";
       // While the first address is probed the timer is left alone, unless this is that address.
       if (this.#pending !== "bound" || event.event === "address") this.#settle(SETTLE_MS);
-    } else if (event.event === "search" || event.event === "link-parameters" || ("origin" in event && isAdvertised(event))) {
+    } else if (
+      event.event === "search" ||
+      event.event === "link-parameters" ||
+      ("origin" in event && isAdvertised(event))
+    ) {
       if (event.event === "search") this.#advertisedDomains = event.validSeconds > 0 ? event.domains : [];
       if (event.event === "link-parameters") this.#parameters = event;
       if (!this.#timer) this.#settle(SETTLE_MS);

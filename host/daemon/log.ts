@@ -20,8 +20,12 @@ function describePayload({ payload }: Delivery): { payload?: string; text?: stri
 function toJson(event: DaemonEvent): string {
   // Saved state holds keys.
   if (event.event === "save") return JSON.stringify({ event: "save", bytes: event.state.length });
-  const plain = event.event === "deliver" ? { ...event, packet: undefined, ...describePayload(event) } : event;
-  return JSON.stringify(plain).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return asciiJson(event.event === "deliver" ? { ...event, packet: undefined, ...describePayload(event) } : event);
+}
+
+/** JSON leaves some characters alone that a terminal acts on. */
+function asciiJson(value: object): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 function nameEntry<Name extends keyof EntryInfos>(entry: { event: Name } & EntryInfos[Name]): string {
@@ -30,7 +34,7 @@ function nameEntry<Name extends keyof EntryInfos>(entry: { event: Name } & Entry
 
 /** Prints events, one a line. What a flood can cause is limited here, and counted in full in the status. */
 export class EventLog {
-  /** Links whose multicast reaches sockets need no line for each message, unless the lines are for a program. */
+  /** When multicast reaches sockets, a person needs no line for each message. */
   #hasTun = false;
   readonly #shownEntries = new Map<string, string>();
   readonly #alike = new Map<string, number>();
@@ -47,7 +51,15 @@ export class EventLog {
     if (event.event === "started") this.#hasTun = event.tun !== undefined;
     if (this.#isOneTooMany(event)) return;
     const line = this.asJson ? toJson(event) : this.#toText(event);
-    if (line === undefined) return;
+    if (line !== undefined) this.#write(line);
+  }
+
+  /** For an event that comes with its own words. */
+  printAs(event: { readonly event: string }, text: string): void {
+    this.#write(this.asJson ? asciiJson(event) : text);
+  }
+
+  #write(line: string): void {
     if (this.output.writableLength > MOST_UNREAD_BYTES) {
       this.#lost++;
       return;

@@ -24,14 +24,27 @@ function by(label: string, counters: Readonly<Record<string, number>>): Sample[]
 
 export function formatPrometheus(status: DaemonStatus): string {
   const { links, counters } = status;
-  const perLink = (counts: Readonly<Record<string, number>>): Sample[] => links.map(({ name }) => [{ link: name }, counts[name] ?? 0]);
+  const perLink = (counts: Readonly<Record<string, number>>): Sample[] =>
+    links.map(({ name }) => [{ link: name }, counts[name] ?? 0]);
   const clients = links.flatMap(({ name, client }) => (client ? [{ link: name, ...client }] : []));
   return [
     metric("uptime_seconds", "Time since the daemon started.", [[{}, status.uptimeSeconds]]),
     metric("resident_memory_bytes", "The daemon's resident memory.", [[{}, status.memoryBytes]]),
-    metric("link_up", "Whether the link has carrier.", links.map(({ name, role, up }) => [{ link: name, role }, up])),
-    metric("client_state", "The state of the link's DHCPv6 client.", clients.map(({ link, state }) => [{ link, state }, 1])),
-    metric("client_renew_seconds", "Time until the next renewal.", clients.map(({ link, renewSeconds }) => [{ link }, renewSeconds])),
+    metric(
+      "link_up",
+      "Whether the link has carrier.",
+      links.map(({ name, role, up }) => [{ link: name, role }, up]),
+    ),
+    metric(
+      "client_state",
+      "The state of the link's DHCPv6 client.",
+      clients.map(({ link, state }) => [{ link, state }, 1]),
+    ),
+    metric(
+      "client_renew_seconds",
+      "Time until the next renewal.",
+      clients.map(({ link, renewSeconds }) => [{ link }, renewSeconds]),
+    ),
     metric(
       "address_valid_seconds",
       "Time until the address expires.",
@@ -45,7 +58,10 @@ export function formatPrometheus(status: DaemonStatus): string {
     metric(
       "route_valid_seconds",
       "Time until the route expires.",
-      status.routes.map(({ link, prefix, via = "", tos, origin, validSeconds }) => [{ link, prefix, via, tos, origin }, validSeconds]),
+      status.routes.map(({ link, prefix, via = "", tos, origin, validSeconds }) => [
+        { link, prefix, via, tos, origin },
+        validSeconds,
+      ]),
     ),
     metric(
       "domain_active",

@@ -42,17 +42,24 @@ export class StateFile {
     const now = this.now();
     const downtime = downtimeS(file.saved, now);
     // The date of the save as today's clock would have shown it, whatever has been done to the clock since.
-    return { state: Buffer.from(file.state, "hex"), date: downtime === undefined ? undefined : 1000 * (now.dateS - downtime) };
+    return {
+      state: Buffer.from(file.state, "hex"),
+      date: downtime === undefined ? undefined : 1000 * (now.dateS - downtime),
+    };
   }
 
   /** A disk that is full or worn out is reported once, and the gateway goes on. */
   save(bytes: Uint8Array): void {
     const [saved, state] = [this.now(), toHex(bytes)];
     try {
-      replaceFile(this.path, `${JSON.stringify({ version: VERSION, saved, state, crc32: checksumOf(saved, state) })}\n`);
+      replaceFile(
+        this.path,
+        `${JSON.stringify({ version: VERSION, saved, state, crc32: checksumOf(saved, state) })}\n`,
+      );
       this.#isFailing = false;
     } catch (error) {
-      if (!this.#isFailing) this.warn(`cannot write ${this.path}, so a restart may lose the lease: ${messageOf(error)}`);
+      if (!this.#isFailing)
+        this.warn(`cannot write ${this.path}, so a restart may lose the lease: ${messageOf(error)}`);
       this.#isFailing = true;
     }
   }

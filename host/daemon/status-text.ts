@@ -22,7 +22,10 @@ export function formatStatus(status: DaemonStatus): string {
   const links = status.links.flatMap((link) => {
     const entries = <Name extends keyof EntryInfos>(name: Name, infos: readonly EntryInfos[Name][]): string[] => {
       const own = infos.filter((info) => info.link === link.name);
-      return rows(name, own.map((info) => `${describeEntry[name](info)}, ${describeLifetimes(info)}`));
+      return rows(
+        name,
+        own.map((info) => `${describeEntry[name](info)}, ${describeLifetimes(info)}`),
+      );
     };
     return [
       [`${link.name}: ${link.role}`, link.up ? "up" : "down", link.mac].filter(Boolean).join(", "),
@@ -40,7 +43,10 @@ export function formatStatus(status: DaemonStatus): string {
   const lines = [
     ...links,
     ...section("Names and time", [
-      ...rows("DNS", status.dns.servers.map(({ address }) => address)),
+      ...rows(
+        "DNS",
+        status.dns.servers.map(({ address }) => address),
+      ),
       ...rows("search", [status.dns.search.join(" ")]),
       ...rows("NTP", status.ntp),
     ]),

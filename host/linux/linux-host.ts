@@ -9,13 +9,13 @@ import type { LinkParameters } from "../generated/boundary.ts";
 import { InterfaceLink, type InterfaceOptions } from "../links/interface.ts";
 import { TunDevice } from "../links/tun.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
+import { findDevice } from "./devices.ts";
 import { Installer } from "./installer.ts";
 import { Kernel } from "./kernel.ts";
 import { applyLinkParameters } from "./link-parameters.ts";
 import type { KernelObject } from "./objects.ts";
 import { plan, planDhcpBarrier } from "./plan.ts";
 import { canExpress } from "./route-plan.ts";
-import { findDevice } from "./devices.ts";
 import { type Router, RouterWatch } from "./router-watch.ts";
 import { System } from "./system.ts";
 
@@ -62,7 +62,9 @@ export class LinuxHost {
     this.#system = system;
     this.#kernel = new Kernel(system.netlink);
     this.#installer = new Installer(this.#kernel, options.warn);
-    this.links = new Map(options.interfaces.map(({ name, role }) => [name, new InterfaceLink(name, system, interfaceOptions(role))]));
+    this.links = new Map(
+      options.interfaces.map(({ name, role }) => [name, new InterfaceLink(name, system, interfaceOptions(role))]),
+    );
   }
 
   get tunName(): string | undefined {
@@ -127,7 +129,9 @@ export class LinuxHost {
         break;
       case "route":
         if (event.action === "set" && !canExpress(event)) {
-          this.options.warn(`Linux cannot route by TOS ${event.tos}, which has ECN bits set; the route to ${event.prefix} is left out`);
+          this.options.warn(
+            `Linux cannot route by TOS ${event.tos}, which has ECN bits set; the route to ${event.prefix} is left out`,
+          );
         }
         this.#install(gateway);
         break;
@@ -146,11 +150,17 @@ export class LinuxHost {
   #install(gateway: Gateway, again = false): void {
     const status = gateway.status();
     const now = this.options.clock.now();
-    const devices = new Map([...this.links].flatMap(([name, { device }]) => (device ? [[name, device.index] as const] : [])));
+    const devices = new Map(
+      [...this.links].flatMap(([name, { device }]) => (device ? [[name, device.index] as const] : [])),
+    );
     this.#routers?.watch(
       status.routes.flatMap(({ link, via }) => (via ? [{ device: devices.get(link) ?? 0, address: via }] : [])),
     );
     const isSilent = (router: Router): boolean => this.#routers?.isSilent(router) === true;
-    this.#installer.apply([...this.#barrier, ...plan(status, { now, devices, tun: this.#tun?.index, isSilent })], now, again);
+    this.#installer.apply(
+      [...this.#barrier, ...plan(status, { now, devices, tun: this.#tun?.index, isSilent })],
+      now,
+      again,
+    );
   }
 }

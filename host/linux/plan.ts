@@ -32,20 +32,31 @@ function after(seconds: number, now: number): number {
 function planAddress(info: AddressInfo, device: number, length: number, now: number): KernelObject {
   // An optimistic address is used only when there is no other, like a deprecated one (RFC 4429 §3.1).
   const preferredUntil = info.state === "preferred" ? after(Math.max(info.preferredSeconds, 1), now) : 0;
-  return { type: "address", device, address: info.address, length, validUntil: after(info.validSeconds, now), preferredUntil };
+  return {
+    type: "address",
+    device,
+    address: info.address,
+    length,
+    validUntil: after(info.validSeconds, now),
+    preferredUntil,
+  };
 }
 
 function liveRoutes({ links, routes, prefixes }: CoreState, { now, devices, isSilent }: Surroundings): LiveRoute[] {
   // The part that was left out of a delegated prefix lies upstream (RFC 6603), not under the unreachable route.
   const upstream = prefixes.flatMap(({ excluded, link }) =>
-    routes.flatMap((route) => (excluded && route.link === link && route.prefix === "::/0" ? [{ ...route, prefix: excluded }] : [])),
+    routes.flatMap((route) =>
+      excluded && route.link === link && route.prefix === "::/0" ? [{ ...route, prefix: excluded }] : [],
+    ),
   );
   return [...routes, ...upstream].flatMap((route) => {
     const device = devices.get(route.link);
     const link = links.find(({ name }) => name === route.link);
     if (device === undefined || !link?.up) return [];
     const silent = route.via !== undefined && isSilent({ device, address: route.via });
-    return [{ ...route, device, linkMetric: link.metric, validUntil: after(route.validSeconds, now), isSilent: silent }];
+    return [
+      { ...route, device, linkMetric: link.metric, validUntil: after(route.validSeconds, now), isSilent: silent },
+    ];
   });
 }
 
@@ -67,7 +78,9 @@ export function plan(state: CoreState, surroundings: Surroundings): KernelObject
   const addresses = state.addresses.flatMap((info) => {
     const device = devices.get(info.link);
     // The link-local address is in the kernel before the link counts as up.
-    return device === undefined || info.origin === "link-local" ? [] : [planAddress(info, device, info.prefixLength, now)];
+    return device === undefined || info.origin === "link-local"
+      ? []
+      : [planAddress(info, device, info.prefixLength, now)];
   });
   const neighbours = routes.flatMap(({ device, via, mac, isSilent }): KernelObject[] =>
     via && mac && !isSilent ? [{ type: "neighbour", device, address: via, mac }] : [],
@@ -81,7 +94,10 @@ export function plan(state: CoreState, surroundings: Surroundings): KernelObject
 }
 
 /** Keeps the kernel from forwarding DHCPv6 that comes from outside, unless it comes from one of `peers`. */
-export function planDhcpBarrier(links: readonly { name: string; role: LinkRole }[], peers: readonly Prefix[]): KernelObject[] {
+export function planDhcpBarrier(
+  links: readonly { name: string; role: LinkRole }[],
+  peers: readonly Prefix[],
+): KernelObject[] {
   if (!links.some(({ role }) => role === "mesh")) return [];
   return links
     .filter(({ role }) => role !== "mesh")

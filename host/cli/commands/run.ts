@@ -1,3 +1,5 @@
+import { openSync, writeFileSync } from "node:fs";
+import type { TraceSink } from "../../core/trace.ts";
 import type { Command } from "commander";
 import { LINK_ROLES, type LinkRole } from "../../config/links.ts";
 import { loadConfig, withLinks } from "../../config/schema.ts";
@@ -11,10 +13,17 @@ interface Flags extends Partial<Record<LinkRole, string[]>> {
   stateDir?: string;
   json?: boolean;
   release?: boolean;
+  trace?: string;
 }
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** A trace holds the keys that the core was given, so only its owner can read it. */
+function traceTo(path: string): TraceSink {
+  const file = openSync(path, "w", 0o600);
+  return (bytes) => writeFileSync(file, bytes);
 }
 
 function stopRequest(release: boolean): Promise<{ release: boolean }> {
@@ -39,6 +48,8 @@ async function run(flags: Flags): Promise<void> {
     config,
     stateDirectory: flags.stateDir ?? defaultStateDirectory(),
     report: (event) => log.print(event),
+    reportLanServer: (event, text) => log.printAs(event, text),
+    trace: flags.trace === undefined ? undefined : traceTo(flags.trace),
     stopRequested: stopRequest(flags.release ?? config.linux.release_on_stop),
   });
 }
@@ -47,12 +58,17 @@ export function register(program: Command): void {
   program
     .command("run")
     .description("run a gateway, or with --mesh alone a mesh node")
-    .option("--uplink <interface>", "where the DHCPv6 server is; repeat it for several, the preferred one first", collect)
+    .option(
+      "--uplink <interface>",
+      "where the DHCPv6 server is; repeat it for several, the preferred one first",
+      collect,
+    )
     .option("--mesh <interface|udp:…>", "the mesh: an interface, or udp:LISTEN,PEER,… for a UDP radio", collect)
     .option("--lan <interface>", "a link that gets a /64 of the delegated prefix", collect)
     .option("--config <file>", "a TOML configuration")
     .option("--state-dir <folder>", `where leases and DNS settings are kept (default: ${defaultStateDirectory()})`)
     .option("--release", "give the leases back when stopping, as SIGUSR2 does")
+    .option("--trace <file>", "record every input of the core, for replay")
     .option("--json", "print each event as a line of JSON")
     .action(run);
 }

@@ -24,7 +24,9 @@ async function findStatus(directories: readonly string[]): Promise<DaemonStatus>
 }
 
 async function status({ stateDir, json, prometheus }: Flags): Promise<void> {
-  const found = await findStatus(stateDir ? [stateDir] : [...new Set([defaultStateDirectory(), SYSTEM_STATE_DIRECTORY])]);
+  const found = await findStatus(
+    stateDir ? [stateDir] : [...new Set([defaultStateDirectory(), SYSTEM_STATE_DIRECTORY])],
+  );
   if (json) console.log(JSON.stringify(found));
   else process.stdout.write(prometheus ? formatPrometheus(found) : formatStatus(found));
 }
