@@ -1,9 +1,9 @@
 import { openSync, writeFileSync } from "node:fs";
-import type { TraceSink } from "../../core/trace.ts";
 import type { Command } from "commander";
 import { LINK_ROLES, type LinkRole } from "../../config/links.ts";
 import { loadConfig, withLinks } from "../../config/schema.ts";
 import { systemClock } from "../../core/clock.ts";
+import type { TraceSink } from "../../core/trace.ts";
 import { EventLog } from "../../daemon/log.ts";
 import { defaultStateDirectory } from "../../daemon/state-directory.ts";
 import { UsageError } from "../../errors.ts";
