@@ -33,7 +33,7 @@ export function receiveNeighbourMessage(link: Link, packet: Ipv6Packet, icmp: Ic
   }
 
   if (isProbing(entry)) giveUp(entry);
-  else defend(link, entry);
+  else advertiseAddress(link, entry);
   return Drop.None;
 }
 
@@ -44,8 +44,8 @@ function giveUp(entry: Entry): void {
   linkOf(entry).notifyAbout(Notice.DuplicateAddress, entry.address);
 }
 
-/** A radio may have no IP stack behind it to do this (RFC 4861 §7.2.4). */
-function defend(link: Link, entry: Entry): void {
+/** Tells all neighbours that the address is at our MAC (RFC 4861 §7.2.4, §7.2.6). A radio may have no IP stack to. */
+export function advertiseAddress(link: Link, entry: Entry): void {
   beginIcmp(IcmpType.NeighbourAdvertisement);
   putU32((NeighbourFlag.Override | (link.role === <u32>Role.Lan ? NeighbourFlag.Router : 0)) << 24);
   putAddress(entry.address);

@@ -1,7 +1,9 @@
 /** A link's MAC, and the link-local address that follows from it. */
-import { EntryKind, EventKind, Origin } from "../generated/boundary";
+import { EntryKind, EntryState, EventKind, Origin } from "../generated/boundary";
+import { DHCP_EXTENSIONS } from "../limits";
 import { MAC_SIZE } from "../wire/address";
-import { beginDraft, commit, draft, EntryFlag, findDraft, remove } from "./entries";
+import { advertiseAddress } from "./duplicates";
+import { beginDraft, commit, draft, EntryFlag, findDraft, firstEntry, nextEntry, remove } from "./entries";
 import { Link } from "./link";
 import { fillRandom } from "./random";
 import { INFINITE } from "./time";
@@ -34,6 +36,11 @@ export function changeMac(link: Link, macBits: u64): void {
   }
   setMac(link, macBits);
   link.emit(EventKind.Mac, 0, link.mac, MAC_SIZE);
+  // Neighbours still have our addresses at the old one (RFC 8947 §8).
+  for (let entry = firstEntry(); DHCP_EXTENSIONS && entry; entry = nextEntry(entry)) {
+    const isOurs = entry.kind === <u32>EntryKind.Address && entry.link === link.index;
+    if (isOurs && entry.state >= <u32>EntryState.Preferred) advertiseAddress(link, entry);
+  }
 }
 
 function setMac(link: Link, macBits: u64): void {

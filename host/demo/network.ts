@@ -26,7 +26,13 @@ export interface DemoNetwork {
 }
 
 const SERVER = {
-  links: [{ interface: "backbone", prefixes: ["2001:db8:1::/64"], prefix_pools: [{ prefix: "2001:db8:100::/40", length: 56 }] }],
+  links: [
+    {
+      interface: "backbone",
+      prefixes: ["2001:db8:1::/64"],
+      prefix_pools: [{ prefix: "2001:db8:100::/40", length: 56 }],
+    },
+  ],
   options: {
     dns_servers: ["2001:db8:1::53"],
     default_routers: [{ address: "self" }],
@@ -37,7 +43,12 @@ const SERVER = {
 export async function buildDemoNetwork(): Promise<DemoNetwork> {
   let radios = 0;
   const radio = (name: string, loss: number): UdpRadio =>
-    new UdpRadio({ name, loss, listen: { address: "127.0.0.1", port: 0 }, mac: readMac(Uint8Array.of(2, 0, 0, 0, 0, ++radios)) });
+    new UdpRadio({
+      name,
+      loss,
+      listen: { address: "127.0.0.1", port: 0 },
+      mac: readMac(Uint8Array.of(2, 0, 0, 0, 0, ++radios)),
+    });
 
   const [backbone, uplink, mesh] = [radio("backbone", 0), radio("uplink", 0), radio("mesh", LOSS)];
   await join(backbone, uplink);
@@ -55,9 +66,17 @@ export async function buildDemoNetwork(): Promise<DemoNetwork> {
     }
   }
 
-  const server = new LinkServer(backbone, { config: parseServerConfig({ server: SERVER }), clock: systemClock, random: systemRandom });
+  const server = new LinkServer(backbone, {
+    config: parseServerConfig({ server: SERVER }),
+    clock: systemClock,
+    random: systemRandom,
+  });
   const gateway = new Gateway({ uplink, mesh });
-  const nodes = cells.map(({ column, link }, index) => ({ name: `node ${index + 1}`, hops: column + 1, node: new Gateway({ mesh: link }) }));
+  const nodes = cells.map(({ column, link }, index) => ({
+    name: `node ${index + 1}`,
+    hops: column + 1,
+    node: new Gateway({ mesh: link }),
+  }));
   const everyone = [server, gateway, ...nodes.map(({ node }) => node)];
   return {
     gateway,

@@ -123,8 +123,6 @@ export class Ledger {
     } else if (event.event === "client") {
       status.client = { state: event.state, renewSeconds: event.renewSeconds, rebindSeconds: event.rebindSeconds };
       record.clientAt = now;
-      // The options of a lease end with it.
-      if (event.state === "soliciting" || event.state === "idle") status.options = undefined;
     } else if (event.event === "search") {
       for (const [domain, until] of search) if (until <= now) search.delete(domain);
       for (const domain of event.domains) {
@@ -136,7 +134,9 @@ export class Ledger {
 
   /** Everything that is installed, as the events that would install it now. */
   entries(now: number): EntryEvent[] {
-    return [...this.#entries.values()].flatMap(({ entry, link }) => describeEntry(entry, "set", link, now) ?? []);
+    // A DNS server's metric is its place in the list that brought it.
+    const inOrder = [...this.#entries.values()].sort((a, b) => a.entry.metric - b.entry.metric);
+    return inOrder.flatMap(({ entry, link }) => describeEntry(entry, "set", link, now) ?? []);
   }
 
   status(now: number): GatewayStatus {

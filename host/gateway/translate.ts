@@ -116,13 +116,15 @@ function describeDelivery(packet: Uint8Array): Delivery {
   return { source, destination, sourcePort, destinationPort, payload, packet };
 }
 
-/** A notice's name says what its data is: those that end in "Status" carry a status code and the server's text. */
+/** A notice whose name ends in "Status" carries a status code and the server's text; others an address or an option code. */
 function describeDetail(notice: Notice, data: Uint8Array): { detail?: string } {
   if (data.length === 0) return {};
-  if (!Notice[notice].endsWith("Status"))
-    return { detail: data.length === ADDRESS_SIZE ? readAddress(data) : toHex(data) };
   const code = ((data[0] ?? 0) << 8) | (data[1] ?? 0);
-  return { detail: `status ${code}: ${printable(Buffer.from(data.subarray(2)).toString("utf8"))}` };
+  if (Notice[notice].endsWith("Status"))
+    return { detail: `status ${code}: ${printable(Buffer.from(data.subarray(2)).toString("utf8"))}` };
+  return {
+    detail: data.length === ADDRESS_SIZE ? readAddress(data) : data.length === 2 ? `option ${code}` : toHex(data),
+  };
 }
 
 const NOT_HANDED_UP: ReadonlySet<number> = new Set([
