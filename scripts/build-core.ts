@@ -37,9 +37,8 @@ async function build(target: string, digest: string): Promise<void> {
   const stamp = `build/${target}.sha256`;
   if (!existsSync(outFile) || readIfThere(stamp) !== digest) {
     // Loaded late: the compiler takes seconds to load, and most runs find nothing to do.
-    const { compile, exportDataEnd } = await import("./compile.ts");
     if (target === "checked") await (await import("./checked.ts")).buildChecked(outFile);
-    else await compile(target, exportDataEnd);
+    else await (await import("./release.ts")).buildRelease(target, outFile);
     update(stamp, digest);
   }
   console.log(`${outFile}: ${statSync(outFile).size} bytes`);

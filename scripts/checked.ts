@@ -7,7 +7,7 @@ import { writeFileSync } from "node:fs";
 import { Compiler, type MemorySegment } from "assemblyscript";
 import binaryen from "assemblyscript/binaryen";
 import { MAX_PACKET } from "../boundary/base.ts";
-import { compile } from "./compile.ts";
+import { compile, parseModule } from "./compile.ts";
 import { type Segment, segmentsOf } from "./segments.ts";
 
 /** Where the shadow starts: the second page. */
@@ -46,14 +46,7 @@ export async function buildChecked(outFile: string): Promise<void> {
     Compiler.prototype.addAlignedMemorySegment = addSegment;
   }
 
-  const module = binaryen.parseText(instrument(text, blocks));
-  module.setFeatures(
-    binaryen.Features.MutableGlobals |
-      binaryen.Features.SignExt |
-      binaryen.Features.BulkMemory |
-      binaryen.Features.BulkMemoryOpt,
-  );
-  if (!module.validate()) throw new Error("the checked module is not valid");
+  const module = parseModule(instrument(text, blocks));
   binaryen.setDebugInfo(true);
   module.addCustomSection("blocks", Buffer.from(JSON.stringify(nameBlocks(text, blocks))));
   writeFileSync(outFile, module.emitBinary());
