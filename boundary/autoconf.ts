@@ -1,5 +1,5 @@
 import { MAX_LINKS } from "./base.ts";
-import { array, type Definition, enumeration, struct } from "./dsl.ts";
+import { array, bytes, type Definition, enumeration, struct } from "./dsl.ts";
 
 const autoconfLinkConfig = struct("AutoconfLinkConfig", "", {
   duties: ["u8", "AutoconfDuty bits."],
@@ -15,7 +15,7 @@ export const autoconf: readonly Definition[] = [
   enumeration("Section", "", {
     Autoconf: [32, "Configuration: an AutoconfConfig."],
     ManualEntry: [33, "Configuration: a ManualEntry. Repeats."],
-    AutoconfSecret: [34, "Saved state: the 16-byte key behind stable identifiers and the generated ULA prefix."],
+    AutoconfSecret: [34, "Saved state: an AutoconfSecret."],
   }),
 
   enumeration("AutoconfDuty", "What autoconfiguration does on a link. Discover and Advertise exclude each other.", {
@@ -44,6 +44,11 @@ export const autoconf: readonly Definition[] = [
     maxDesyncS: "u32",
     minIntervalMs: ["u32", "MinRtrAdvInterval."],
     intervalSpreadMs: ["u32", "MaxRtrAdvInterval less MinRtrAdvInterval."],
+  }),
+
+  struct("AutoconfSecret", "", {
+    key: [bytes(16), "Of stable identifiers (RFC 7217 §5)."],
+    ulaId: [bytes(8), "Its first five bytes are the global ID of the generated ULA prefix."],
   }),
 
   struct("ManualEntry", "An address, route, DNS server or prefix that never expires.", {

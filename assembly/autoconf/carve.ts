@@ -10,6 +10,7 @@ import {
   expire,
   findDraft,
   firstEntry,
+  install,
   isInstalled,
   linkOf,
   nextEntry,
@@ -90,7 +91,9 @@ function derive(kind: EntryKind, link: Link, prefix: Entry): bool {
     if (!known && isTableFull()) return false;
     requestSave();
   }
-  commitDraft();
+  const entry = commitDraft();
+  // An advertisement may go out in this very tick, and would show a /64 that is not installed as stale.
+  if (entry && kind === EntryKind.LanPrefix && !isInstalled(entry)) install(entry);
   return true;
 }
 

@@ -22,10 +22,10 @@ import { receiveSolicitation, startAdvertising, tickAdvertising } from "./advert
 import { Standing, sendAdvertisement } from "./advertisement";
 import { carve, markDerived, restartWithdrawals, sweepDerived } from "./carve";
 import { receiveAdvertisement } from "./discovery";
-import { restoreSecret, saveSecret } from "./identifier";
 import { generateUla, loadManualEntries } from "./manual";
 import { applyPolicy, startDhcp } from "./policy";
 import { gatherServers } from "./resolvers";
+import { restoreSecret, saveSecret } from "./secret";
 import { tickAddresses } from "./slaac";
 import { startSoliciting, tickSoliciting } from "./solicit";
 import { config, configOf, LinkState, stateOf } from "./state";

@@ -5,7 +5,7 @@ import { Link, linkAt } from "../node/link";
 import { FIRST_SECTION, findSection } from "../node/stored";
 import { INFINITE } from "../node/time";
 import { MEDIUM_PREFERENCE } from "../wire/router";
-import { keyedHash } from "./identifier";
+import { secret } from "./secret";
 import { scratch } from "./state";
 
 /** fd00::/8 and 40 random bits (RFC 4193 §3.1). */
@@ -29,9 +29,9 @@ export function loadManualEntries(): void {
   }
 }
 
-/** It follows from the saved secret, so it is the same after every restart (RFC 7084 ULA-2). */
+/** Its random part is saved, so it is the same after every restart (RFC 7084 ULA-2). */
 export function generateUla(link: Link): void {
-  scratch.network = (keyedHash(ULA_FIRST_BYTE, ULA_LENGTH) << 8) | ULA_FIRST_BYTE;
+  scratch.network = (load<u64>(secret().ulaId) << 8) | ULA_FIRST_BYTE;
   beginDraft(EntryKind.Prefix, link, Origin.Manual, scratch, ULA_LENGTH);
   commit(INFINITE, INFINITE);
 }

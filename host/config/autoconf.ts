@@ -11,13 +11,18 @@ import {
 import { isLinkLocal, UNSPECIFIED } from "../net/address.ts";
 import type { autoconfKeys, autoconfLinkKeys } from "./autoconf-keys.ts";
 import { resolveFlagPolicy } from "./autoconf-profiles.ts";
+import { type dhcpKeys, type dhcpLinkKeys, relaysFor } from "./dhcp.ts";
 import type { Section, Settings } from "./family.ts";
 import { ConfigError } from "./load.ts";
 import { showValue } from "./values.ts";
 
 export { autoconfKeys, autoconfLinkKeys } from "./autoconf-keys.ts";
 
-type AutoconfSettings = Settings<typeof autoconfKeys, typeof autoconfLinkKeys>;
+/** The flags that are advertised follow the relay and the built-in server. */
+type AutoconfSettings = Settings<
+  typeof autoconfKeys & Pick<typeof dhcpKeys, "relay">,
+  typeof autoconfLinkKeys & Pick<typeof dhcpLinkKeys, "relay">
+> & { readonly server: { readonly lan: boolean } };
 type LinkSettings = AutoconfSettings["link"][number];
 
 const DHCP_STARTS = {
@@ -75,11 +80,12 @@ function advertises(link: LinkSettings): boolean {
 
 function dutiesOf(link: LinkSettings): number {
   const discovers = link.router_discovery ?? link.role === "uplink";
-  if (advertises(link) && (discovers || link.role === "uplink")) {
-    const cure = link.role === "uplink" ? 'make its role "lan"' : "turn off router_discovery";
-    throw new ConfigError(`link ${showValue(link.name)} cannot both have a router and be one; ${cure}, or advertise`);
+  if (advertises(link)) {
+    const name = `link ${showValue(link.name)}`;
+    if (link.role === "uplink") throw new ConfigError(`${name} is an uplink, so it cannot advertise; make it a lan`);
+    if (discovers) throw new ConfigError(`${name} cannot both have a router and be one; set advertise = false`);
+    return AutoconfDuty.Advertise;
   }
-  if (advertises(link)) return AutoconfDuty.Advertise;
   return discovers ? AutoconfDuty.Discover | (link.slaac ? AutoconfDuty.Slaac : 0) : 0;
 }
 
@@ -88,12 +94,18 @@ function encodeLinks(settings: AutoconfSettings): AutoconfLinkConfig[] {
   const subnets = assignSubnets(links.filter(advertises));
   return links.map((link) => ({
     duties: dutiesOf(link) | (advertise.ula && link === links.find(advertises) ? AutoconfDuty.GenerateUla : 0),
-    routerFlags: (advertise.managed ? MANAGED : 0) | (advertise.other ? OTHER : 0) | PREFERENCES[advertise.preference],
+    routerFlags: routerFlagsOf(settings, link),
     prefixFlags: (advertise.on_link ? ON_LINK : 0) | (advertise.autonomous ? AUTONOMOUS : 0),
     reserved: 0,
     subnet: subnets.get(link) ?? 0,
     mtu: advertise.mtu ?? 0,
   }));
+}
+
+function routerFlagsOf(settings: AutoconfSettings, link: LinkSettings): number {
+  const hasDhcp = relaysFor(settings, link) || (link.role === "lan" && settings.server.lan);
+  const { managed = hasDhcp, other = hasDhcp, preference } = settings.advertise;
+  return (managed ? MANAGED : 0) | (other ? OTHER : 0) | PREFERENCES[preference];
 }
 
 function assignSubnets(links: readonly LinkSettings[]): Map<LinkSettings, number> {
