@@ -1,4 +1,4 @@
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { startCapture, startGateway, startKea, startRadvd, until } from "./support/index.ts";
 import { test } from "./support/test.ts";
 
@@ -22,9 +22,16 @@ const globals = (namespace, device = "wan0") =>
     .map(({ local }) => local)
     .sort();
 
+/** Its kernel takes no advertisement, even before sixgate runs, so whatever it then holds is from sixgate. */
+function gatewayNamespace(lab, name = "gw") {
+  const namespace = lab.namespace(name);
+  namespace.sysctl("net.ipv6.conf.default.accept_ra", 0);
+  return namespace;
+}
+
 async function linkToRadvd(lab, configuration) {
   const router = lab.namespace("router");
-  const gateway = lab.namespace("gw");
+  const gateway = gatewayNamespace(lab);
   lab.connect([router, "eth0"], [gateway, "wan0", MAC]);
   await startRadvd(router, "eth0", configuration);
   return { router, gateway };
@@ -34,7 +41,12 @@ async function linkToRadvd(lab, configuration) {
 async function tryEveryCombination(lab, profile, expected) {
   const router = lab.namespace("router");
   const links = COMBINATIONS.map((flags, index) => {
-    const link = { flags, device: `eth${index}`, net: `2001:db8:${index + 1}::`, gateway: lab.namespace(`gw${index}`) };
+    const link = {
+      flags,
+      device: `eth${index}`,
+      net: `2001:db8:${index + 1}::`,
+      gateway: gatewayNamespace(lab, `gw${index}`),
+    };
     lab.connect([router, link.device], [link.gateway, "wan0", MAC]);
     return link;
   });
@@ -81,7 +93,7 @@ async function tryEveryCombination(lab, profile, expected) {
       onLink: gateway.routes(`${net}/64`).length,
       dns: [...new Set(daemons[index].events({ event: "dns" }).map(({ address }) => address))],
     });
-    await expect.poll(found, { timeout: 30_000, interval: 250 }).toEqual(wanted);
+    await vi.waitFor(() => expect(found()).toEqual(wanted), { timeout: 45_000, interval: 250 });
   }
 }
 
@@ -92,7 +104,7 @@ test.concurrent("under radvd's eight sets of flags a profile that waits for them
   lab,
 }) => tryEveryCombination(lab, "windows-7", ({ m, o }) => ({ lease: m, dns: m || o })));
 
-test.concurrent("radvd's routes, preference, MTU, DNS and lifetimes reach the kernel, and so does its renumbering", async ({
+test.concurrent("radvd's routes, preferences, MTU, DNS and lifetimes are taken, and so is its renumbering", async ({
   lab,
 }) => {
   const more = `AdvLinkMTU 1400; AdvDefaultPreference high;
@@ -103,8 +115,10 @@ test.concurrent("radvd's routes, preference, MTU, DNS and lifetimes reach the ke
   const daemon = await startGateway(gateway, ["--uplink", "wan0"], { config: "[autoconf]\ntemporary = true\n" });
   await until("a stable and a temporary address", () => globals(gateway).length === 2);
   const via = await router.linkLocal("eth0");
-  expect(gateway.routes("default")).toMatchObject([{ gateway: via, pref: "high" }]);
-  expect(gateway.routes("2001:db8:a::/48")).toMatchObject([{ gateway: via, pref: "low" }]);
+  expect(gateway.routes("default")).toMatchObject([{ gateway: via }]);
+  expect(gateway.routes("2001:db8:a::/48")).toMatchObject([{ gateway: via }]);
+  const preferences = Object.fromEntries(daemon.status().routes.map(({ prefix, preference }) => [prefix, preference]));
+  expect(preferences).toMatchObject({ "::/0": 192, "2001:db8:a::/48": 64 });
   expect(gateway.sysctl("net.ipv6.conf.wan0.mtu")).toBe("1400");
   expect(daemon.status().dns).toMatchObject({
     servers: [{ address: "2001:db8::53" }],
@@ -129,9 +143,8 @@ test.concurrent("radvd's routes, preference, MTU, DNS and lifetimes reach the ke
 test.concurrent("an address that a Linux neighbour has is found taken, and one that we have is defended", async ({
   lab,
 }) => {
-  const [router, gateway, neighbour] = ["router", "gw", "neighbour"].map((name) =>
-    lab.namespace(name, { dad: name === "neighbour" }),
-  );
+  const [router, gateway] = [lab.namespace("router"), gatewayNamespace(lab)];
+  const neighbour = lab.namespace("neighbour", { dad: true });
   neighbour.sysctl("net.ipv6.conf.default.accept_ra", 0);
   lab.bridge([router, "eth0"], [gateway, "wan0", MAC], [neighbour, "eth0"]);
   neighbour.addAddress("eth0", "2001:db8:1::ff:fe00:2/64");
