@@ -14,7 +14,7 @@ const autoconfLinkConfig = struct("AutoconfLinkConfig", "", {
 export const autoconf: readonly Definition[] = [
   enumeration("Section", "", {
     Autoconf: [32, "Configuration: an AutoconfConfig."],
-    ManualEntry: [33, "Configuration: a ManualEntry. Repeats."],
+    ManualEntry: [33, "Configuration: an Entry that never expires. Repeats."],
     AutoconfSecret: [34, "Saved state: an AutoconfSecret."],
   }),
 
@@ -37,7 +37,7 @@ export const autoconf: readonly Definition[] = [
     otherNeedsSlaac: ["u8", "O without M counts only beside a SLAAC address."],
     eui64: ["u8", "Identifiers come from the MAC, and not from RFC 7217."],
     optimistic: "u8",
-    routesUla: ["u8", "A delegated ULA prefix is enough to be a default router."],
+    routedUlaOrigin: ["u8", "A unique local prefix of this Origin is enough to be a default router."],
     reserved: "u8",
     temporaryPreferredS: ["u32", "0 turns temporary addresses off."],
     temporaryValidS: "u32",
@@ -49,14 +49,6 @@ export const autoconf: readonly Definition[] = [
   struct("AutoconfSecret", "", {
     key: [bytes(16), "Of stable identifiers (RFC 7217 §5)."],
     ulaId: [bytes(8), "Its first five bytes are the global ID of the generated ULA prefix."],
-  }),
-
-  struct("ManualEntry", "An address, route, DNS server or prefix that never expires.", {
-    kind: "u8",
-    link: "u8",
-    prefixLength: "u8",
-    address: "address",
-    via: "address",
   }),
 
   enumeration("Drop", "", {

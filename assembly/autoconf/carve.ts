@@ -31,12 +31,8 @@ const WITHDRAWING: u32 = EntryFlag.FirstOwn;
 /** ::1, loaded little-endian. */
 const ROUTER_IDENTIFIER: u64 = 1 << 56;
 
-/** We may have been off for the whole withdrawal, so it starts over. */
-export function restartWithdrawals(): void {
-  for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
-    if (entry.kind === <u32>EntryKind.LanPrefix) entry.flags = 0;
-  }
-}
+/** We may have been off for a whole withdrawal, so the first sweep starts each one over. */
+let hasSwept: bool = false;
 
 export function carve(link: Link): void {
   let trouble: u32 = 0;
@@ -103,22 +99,21 @@ function isTableFull(): bool {
   return count === MAX_ENTRIES;
 }
 
-/** Comes before `carve`, which takes the mark off all that a prefix still stands behind. */
-export function markDerived(): void {
-  for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
-    if (entry.origin === <u32>Origin.Delegation) entry.flags |= EntryFlag.Stale;
-  }
-}
-
-/** Comes after `carve`. A stale prefix stays in the saved state, so that a restart does not forget it. */
+/**
+ * Ends what `carve` did not take the Stale mark off, and marks the rest for the next tick. A stale prefix stays in the
+ * saved state, so that a restart does not forget it.
+ */
 export function sweepDerived(): void {
   let staleCount: u32 = 0;
   let oldest: Entry | null = null;
   for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
-    if (entry.origin !== <u32>Origin.Delegation || !(entry.flags & EntryFlag.Stale)) continue;
-    if (!(entry.flags & WITHDRAWING)) {
+    if (entry.origin !== <u32>Origin.Delegation) continue;
+    const flags = entry.flags;
+    entry.flags = flags | EntryFlag.Stale;
+    if (!(flags & EntryFlag.Stale)) continue;
+    if (!(flags & WITHDRAWING) || !hasSwept) {
       expire(entry);
-      entry.flags = WITHDRAWING;
+      entry.flags = WITHDRAWING | EntryFlag.Stale;
       entry.validUntil = afterSeconds(ND_VALID_LIMIT_S);
       requestSave();
     }
@@ -130,6 +125,7 @@ export function sweepDerived(): void {
       if (!oldest || entry.validUntil < oldest.validUntil) oldest = entry;
     }
   }
+  hasSwept = true;
   if (oldest && staleCount > MAX_STALE_PREFIXES) {
     linkOf(oldest).notifyAbout(Notice.EntryTableFull, oldest.address);
     remove(oldest);

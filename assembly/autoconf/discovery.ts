@@ -1,6 +1,7 @@
 /** What a host makes of a router advertisement (RFC 4861 §6.3.4, RFC 4191 §3.1, RFC 8106 §5.3.1). */
 import { AutoconfDuty, Drop, EntryKind, EventKind, LinkParameters, Notice, Origin } from "../generated/boundary";
 import { beginDraft, draft } from "../node/entries";
+import { INPUT } from "../node/input";
 import { Link } from "../node/link";
 import { ADDRESS_SIZE, Address, MAC_SIZE, UNSPECIFIED } from "../wire/address";
 import { addressOf } from "../wire/bytes";
@@ -29,17 +30,11 @@ const MAX_REACHABLE_MS: u32 = 3_600_000;
 /** A forged Retrans Timer must not keep addresses tentative for weeks. */
 const MAX_RETRANSMIT_MS: u32 = 60_000;
 
-/** What is gathered from one advertisement before any of it is used. */
-@unmanaged
-class Router {
-  address: Address;
-  /** Where its MAC stands in the packet, or 0. */
-  mac: usize;
-  preference: u32;
-  lifetimeS: u32;
-}
+/** Of the advertisement at hand. `routerMac` is where the MAC stands in it, or 0. */
+let routerMac: usize = 0;
+let routerPreference: u32 = 0;
+let routerLifetimeS: u32 = 0;
 
-const router = changetype<Router>(memory.data(offsetof<Router>(), 8));
 const parameters = changetype<LinkParameters>(memory.data(LinkParameters.SIZE, 8));
 
 export function receiveAdvertisement(link: Link, packet: Ipv6Packet, message: RouterAdvertisement): Drop {
@@ -48,21 +43,24 @@ export function receiveAdvertisement(link: Link, packet: Ipv6Packet, message: Ro
 
   const macOption = findNdOption(message.options, packet.end, NdOptionType.SourceLinkAddress);
   const preference = preferenceOf(message.flags);
-  router.address = packet.source;
-  router.mac = macOption && macOption.size === ND_OPTION_UNIT ? macOption.body : 0;
-  router.preference = preference ? preference : MEDIUM_PREFERENCE;
-  router.lifetimeS = message.routerLifetimeS;
+  routerMac = macOption && macOption.size === ND_OPTION_UNIT ? macOption.body : 0;
+  routerPreference = preference ? preference : MEDIUM_PREFERENCE;
+  routerLifetimeS = message.routerLifetimeS;
   parameters.mtu = 0;
 
   stateOf(link).hasHeardRouter = true;
-  if (router.lifetimeS) stopSoliciting(link);
+  if (routerLifetimeS) stopSoliciting(link);
   hearFlags(link, packet.source, message.flags);
   // Deprecated prefixes first: in a full table they make way for their successors.
   takeOptions(link, message.options, packet.end, true);
   takeOptions(link, message.options, packet.end, false);
-  learnRoute(link, UNSPECIFIED, 0, router.preference, router.lifetimeS);
+  learnRoute(link, UNSPECIFIED, 0, routerPreference, routerLifetimeS);
   takeParameters(link, message);
   return Drop.None;
+}
+
+function routerAddress(): Address {
+  return changetype<Ipv6Packet>(INPUT).source;
 }
 
 function takeOptions(link: Link, start: usize, end: usize, deprecatedPrefixes: bool): void {
@@ -70,7 +68,7 @@ function takeOptions(link: Link, start: usize, end: usize, deprecatedPrefixes: b
     const option = changetype<PrefixOption>(at);
     const isDeprecatedPrefix = option.isPrefixInformation && !option.preferredS;
     if (isDeprecatedPrefix === deprecatedPrefixes && !takeOption(link, option)) {
-      link.notifyAbout(Notice.RouterOptionIgnored, router.address);
+      link.notifyAbout(Notice.RouterOptionIgnored, routerAddress());
     }
   }
 }
@@ -106,7 +104,7 @@ function takePrefix(link: Link, option: PrefixOption): bool {
   }
   if (option.flags & PrefixFlag.Autonomous && configOf(link).duties & AutoconfDuty.Slaac) {
     if (length !== SUBNET_LENGTH || option.preferredS > option.lifetimeS) return false;
-    autoconfigure(link, option, router.mac !== 0);
+    autoconfigure(link, option, routerMac !== 0);
   }
   return true;
 }
@@ -117,8 +115,8 @@ function takeRoute(link: Link, option: LifetimeOption): bool {
   if (size > ADDRESS_SIZE || option.prefixLength > size * 8 || !preference) return false;
   if (!option.prefixLength) {
     // It takes the place of what the header says.
-    router.preference = preference;
-    router.lifetimeS = option.lifetimeS;
+    routerPreference = preference;
+    routerLifetimeS = option.lifetimeS;
     return true;
   }
   memory.copy(addressOf(scratch), option.content, size);
@@ -129,9 +127,9 @@ function takeRoute(link: Link, option: LifetimeOption): bool {
 
 function learnRoute(link: Link, prefix: Address, length: u32, preference: u32, lifetimeS: u32): void {
   beginDraft(EntryKind.Route, link, Origin.Advertisement, prefix, length);
-  draft.via.set(router.address);
+  draft.via.set(routerAddress());
   draft.preference = preference;
-  if (router.mac) memory.copy(draft.mac, router.mac, MAC_SIZE);
+  if (routerMac) memory.copy(draft.mac, routerMac, MAC_SIZE);
   learnFor(lifetimeS);
 }
 

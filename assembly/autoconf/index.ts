@@ -18,9 +18,9 @@ import { addressOf } from "../wire/bytes";
 import { IcmpMessage, IcmpType } from "../wire/icmpv6";
 import { Ipv6Packet } from "../wire/ipv6";
 import { ALL_ROUTERS, RouterAdvertisement } from "../wire/router";
-import { receiveSolicitation, startAdvertising, tickAdvertising } from "./advertise";
-import { Standing, sendAdvertisement } from "./advertisement";
-import { carve, markDerived, restartWithdrawals, sweepDerived } from "./carve";
+import { receiveSolicitation, tickAdvertising } from "./advertise";
+import { sendAdvertisement } from "./advertisement";
+import { carve, ND_VALID_LIMIT_S, sweepDerived } from "./carve";
 import { receiveAdvertisement } from "./discovery";
 import { generateUla, loadManualEntries } from "./manual";
 import { applyPolicy, startDhcp } from "./policy";
@@ -39,7 +39,6 @@ export function configure(): void {
 
 export function restore(): void {
   restoreSecret();
-  restartWithdrawals();
 }
 
 export function save(): void {
@@ -69,7 +68,6 @@ export function receive(link: Link, packet: Ipv6Packet, message: IcmpMessage): D
 }
 
 export function tick(): void {
-  markDerived();
   for (let index: u32 = 0; index < MAX_LINKS; index++) {
     if (has(linkAt(index), AutoconfDuty.Advertise)) carve(linkAt(index));
   }
@@ -86,7 +84,7 @@ export function stop(release: bool): void {
   for (let index: u32 = 0; index < MAX_LINKS; index++) {
     const link = linkAt(index);
     if (!has(link, AutoconfDuty.Advertise) || !stateOf(link).isReady) continue;
-    sendAdvertisement(link, release ? Standing.Releasing : Standing.Stopping);
+    sendAdvertisement(link, 0, release ? 0 : ND_VALID_LIMIT_S);
   }
 }
 
@@ -97,27 +95,34 @@ function has(link: Link, duties: u32): bool {
 function tickLink(link: Link): void {
   const state = stateOf(link);
   const wasReady = state.isReady;
+  const discovers = has(link, AutoconfDuty.Discover);
+  if (discovers) tickAddresses(link);
+  const origins = originsOfAddresses(link);
   // Nothing is sent from the link-local address until it is known to be ours (RFC 7084 W-2).
-  state.isReady = hasAddress(link, Origin.LinkLocal, EntryState.Preferred);
-  if (has(link, AutoconfDuty.Discover)) {
+  state.isReady = includes(origins, Origin.LinkLocal);
+  if (discovers) {
     if (state.isReady) {
       if (!wasReady) startSoliciting(link);
       tickSoliciting(link);
     }
-    tickAddresses(link);
-    const hasSlaacAddress = hasAddress(link, Origin.Advertisement, EntryState.Waiting);
-    applyPolicy(link, hasSlaacAddress, hasAddress(link, Origin.Dhcp, EntryState.Waiting));
+    applyPolicy(link, includes(origins, Origin.Advertisement), includes(origins, Origin.Dhcp));
   } else if (state.isReady) {
-    if (!wasReady) startAdvertising(link);
     gatherServers();
-    tickAdvertising(link);
+    tickAdvertising(link, wasReady);
   }
 }
 
-function hasAddress(link: Link, origin: Origin, leastState: EntryState): bool {
+/** A bit for each Origin that the link has an address of, or will have unless it is a duplicate. */
+function originsOfAddresses(link: Link): u32 {
+  let origins: u32 = 0;
   for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
     if (entry.kind !== <u32>EntryKind.Address || entry.link !== link.index) continue;
-    if (entry.origin === <u32>origin && entry.state >= <u32>leastState) return true;
+    const leastState = entry.origin === <u32>Origin.LinkLocal ? EntryState.Preferred : EntryState.Waiting;
+    if (entry.state >= <u32>leastState) origins |= 1 << entry.origin;
   }
-  return false;
+  return origins;
+}
+
+function includes(origins: u32, origin: Origin): bool {
+  return <bool>((origins >> origin) & 1);
 }

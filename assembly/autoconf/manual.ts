@@ -1,10 +1,10 @@
 /** What the configuration puts into the entry table for good. */
-import { EntryKind, MAX_LINKS, ManualEntry, Origin, Section } from "../generated/boundary";
+import { Entry, EntryKind, MAX_LINKS, Origin, Section } from "../generated/boundary";
 import { beginDraft, commit, draft } from "../node/entries";
-import { Link, linkAt } from "../node/link";
-import { FIRST_SECTION, findSection } from "../node/stored";
+import { Link } from "../node/link";
+import { copySection, FIRST_SECTION, findSection } from "../node/stored";
 import { INFINITE } from "../node/time";
-import { MEDIUM_PREFERENCE } from "../wire/router";
+import { addressOf } from "../wire/bytes";
 import { secret } from "./secret";
 import { scratch } from "./state";
 
@@ -17,15 +17,8 @@ export function loadManualEntries(): void {
     const section = findSection(Section.ManualEntry, from);
     if (!section) return;
     from = section.end;
-    const manual = changetype<ManualEntry>(section.body);
-    if (section.length < ManualEntry.SIZE || manual.link >= MAX_LINKS || manual.prefixLength > 128) continue;
-    if (manual.kind - 1 >= <u32>EntryKind.Prefix) continue;
-    beginDraft(manual.kind, linkAt(manual.link), Origin.Manual, manual.address, manual.prefixLength);
-    if (manual.kind === <u32>EntryKind.Route) {
-      draft.via.set(manual.via);
-      draft.preference = MEDIUM_PREFERENCE;
-    }
-    commit(INFINITE, INFINITE);
+    copySection(section, addressOf(draft), Entry.SIZE);
+    if (draft.link < MAX_LINKS) commit(INFINITE, INFINITE);
   }
 }
 

@@ -4,7 +4,7 @@ import { beginDraft, draft, firstEntry, nextEntry, remove } from "../node/entrie
 import { Link } from "../node/link";
 import { probeOf } from "../node/probe";
 import { fillRandom, randomBelow } from "../node/random";
-import { afterSeconds, isDue, now, SECOND } from "../node/time";
+import { afterMs, afterSeconds, isDue, now, SECOND } from "../node/time";
 import { Address } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { isFormedIn, stableOf } from "./addresses";
@@ -34,6 +34,9 @@ function endOf(lifetimeS: u32, ageS: u32): u64 {
 /** Keeps one temporary address preferred for as long as the prefix is (RFC 8981 §3.5). */
 export function tickTemporary(link: Link, entry: Entry): void {
   const stable = stableOf(entry);
+  const advanceMs = regenAdvanceMs(link);
+  // An address that is preferred no longer than this needs a successor, and is not worth making.
+  const soon = afterMs(advanceMs);
   let coveredUntil: u64 = 0;
   for (let other = firstEntry(); other; other = nextEntry(other)) {
     if (other.origin !== <u32>Origin.Temporary || !isFormedIn(other, link, entry.address)) continue;
@@ -44,15 +47,14 @@ export function tickTemporary(link: Link, entry: Entry): void {
       }
     } else {
       coveredUntil = max(coveredUntil, other.preferredUntil);
-      if (other.state === <u32>EntryState.Preferred && !isEndingSoon(link, other.preferredUntil)) {
+      if (other.state === <u32>EntryState.Preferred && other.preferredUntil > soon) {
         stable.temporaryFailures = 0;
       }
     }
   }
   if (stable.lacksRoom || stable.temporaryFailures > TEMP_IDGEN_RETRIES) return;
-  if (coveredUntil + SECOND > entry.preferredUntil || isEndingSoon(link, entry.preferredUntil)) return;
-  if (isDue(max<u64>(coveredUntil, regenAdvanceMs(link)) - regenAdvanceMs(link)))
-    stable.lacksRoom = !create(link, entry);
+  if (coveredUntil + SECOND > entry.preferredUntil || entry.preferredUntil <= soon) return;
+  if (isDue(max<u64>(coveredUntil, advanceMs) - advanceMs)) stable.lacksRoom = !create(link, entry, soon);
 }
 
 /** REGEN_ADVANCE: time enough for every retry to pass duplicate detection. */
@@ -60,11 +62,7 @@ function regenAdvanceMs(link: Link): u32 {
   return REGEN_MARGIN_MS + TEMP_IDGEN_RETRIES * link.config.dadTransmits * max(link.retransmitMs, SECOND);
 }
 
-function isEndingSoon(link: Link, preferredUntil: u64): bool {
-  return preferredUntil <= now + regenAdvanceMs(link);
-}
-
-function create(link: Link, stable: Entry): bool {
+function create(link: Link, stable: Entry, soon: u64): bool {
   beginDraft(EntryKind.Address, link, Origin.Temporary, stable.address, SUBNET_LENGTH);
   fillRandom(addressOf(draft.address) + offsetof<Address>("identifier"), sizeof<u64>());
   draft.address.identifier = unreserved(draft.address.identifier);
@@ -75,5 +73,5 @@ function create(link: Link, stable: Entry): bool {
   // DESYNC_FACTOR: the address is born that much older, so that nodes do not all change at once.
   probeOf(draft).spare = clockS() - randomBelow(config.maxDesyncS);
   limitTemporaryDraft(probeOf(draft).spare);
-  return !isEndingSoon(link, draft.preferredUntil) && learn();
+  return draft.preferredUntil > soon && learn();
 }

@@ -3,12 +3,13 @@ import {
   AutoconfDuty,
   type AutoconfLinkConfig,
   DhcpStart,
+  Entry,
   EntryKind,
   FlagOff,
-  ManualEntry,
+  Origin,
   Section as SectionCode,
 } from "../generated/boundary.ts";
-import { isLinkLocal, UNSPECIFIED } from "../net/address.ts";
+import { isLinkLocal, maskAddress, UNSPECIFIED } from "../net/address.ts";
 import type { autoconfKeys, autoconfLinkKeys } from "./autoconf-keys.ts";
 import { resolveFlagPolicy } from "./autoconf-profiles.ts";
 import { type dhcpKeys, type dhcpLinkKeys, relaysFor } from "./dhcp.ts";
@@ -44,6 +45,8 @@ const LEAST_MIN_INTERVAL_MS = 3000;
 const MIN_INTERVAL_SHARE = 0.33;
 /** MAX_DESYNC_FACTOR, of the preferred lifetime (RFC 8981 §3.8). */
 const DESYNC_SHARE = 0.4;
+/** On the scale of `Entry.preference`. */
+const MEDIUM_PREFERENCE = 128;
 /** Of the module's entry table, so that leases and advertisements still find room. */
 const MOST_MANUAL_ENTRIES = 12;
 
@@ -60,7 +63,8 @@ export function encodeAutoconf(settings: AutoconfSettings): Section[] {
     otherNeedsSlaac: Number(policy.other_flag === "needs-slaac"),
     eui64: Number(autoconf.identifier === "eui64"),
     optimistic: Number(autoconf.optimistic),
-    routesUla: Number(advertise.route_delegated_ula),
+    // No prefix has the origin LinkLocal.
+    routedUlaOrigin: advertise.route_delegated_ula ? Origin.Dhcp : Origin.LinkLocal,
     temporaryPreferredS: preferredS,
     temporaryValidS: Math.floor(autoconf.temporary_valid / 1000),
     maxDesyncS: Math.floor(preferredS * DESYNC_SHARE),
@@ -69,7 +73,7 @@ export function encodeAutoconf(settings: AutoconfSettings): Section[] {
   });
   const manual = manualEntries(settings).map((entry) => ({
     code: SectionCode.ManualEntry,
-    body: ManualEntry.encode(entry),
+    body: Entry.encode(entry),
   }));
   return [{ code: SectionCode.Autoconf, body }, ...manual];
 }
@@ -123,15 +127,16 @@ function assignSubnets(links: readonly LinkSettings[]): Map<LinkSettings, number
   return new Map(links.map((link) => [link, link.subnet ?? lowestFree()]));
 }
 
-function manualEntries({ link: links, advertise }: AutoconfSettings): ManualEntry[] {
-  const entries: ManualEntry[] = [];
+function manualEntries({ link: links, advertise }: AutoconfSettings): Partial<Entry>[] {
+  const entries: Partial<Entry>[] = [];
   for (const [link, settings] of links.entries()) {
     const add = (kind: EntryKind, address: string, prefixLength: number, via = UNSPECIFIED): void => {
-      entries.push({ kind, link, address, prefixLength, via });
+      const preference = kind === EntryKind.Route ? MEDIUM_PREFERENCE : 0;
+      entries.push({ kind, link, origin: Origin.Manual, address, prefixLength, via, preference });
     };
     for (const { address, length } of settings.static_addresses) {
       add(EntryKind.Address, address, length);
-      if (length < 128 && !isLinkLocal(address)) add(EntryKind.Route, address, length);
+      if (length < 128 && !isLinkLocal(address)) add(EntryKind.Route, maskAddress(address, length), length);
     }
     for (const router of settings.static_routers) add(EntryKind.Route, UNSPECIFIED, 0, router);
     for (const server of settings.static_dns) add(EntryKind.Dns, server, 128);
