@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
+import { sealSections } from "../../../host/core/stored.ts";
+import { STATE_MAGIC } from "../../../host/generated/boundary.ts";
 import { readAddress } from "../../../host/net/address.ts";
+import { Bench } from "../../support/bench.ts";
 import {
   addresses,
   advertisement,
@@ -206,4 +209,13 @@ test("a manual address that is taken is reported and not used", () => {
   bench.clock.advance("10s");
   expect(addresses(bench, "manual")).toEqual([]);
   expect(bench.named("notice")).toMatchObject([{ notice: "duplicate-address", detail: "2001:db8:1::5" }]);
+});
+
+test("a secret saved by version 1 gives the same address and unique local prefix for ever", () => {
+  const body = Buffer.from(`${"2a".repeat(16)}0102030405060708`, "hex");
+  const saved = { state: sealSections(STATE_MAGIC, [{ code: 34, body }]) };
+  const bench = new Bench({ links: ["wan", "lan"], saved, config: { advertise: { ula: true } } }).start();
+  hear(bench, [pio()]);
+  expect(addresses(bench)).toMatchObject([{ address: "2001:db8:1:0:c859:f5ad:f8c5:5e8a" }]);
+  expect(bench.status().prefixes).toMatchObject([{ prefix: "fd01:203:405::/48" }]);
 });

@@ -7,6 +7,8 @@ export class Upstream {
   dnsServers = ["2001:db8::53"];
   suffix = "home.example";
   renewS = 600;
+  /** Further top-level options. */
+  options = {};
   /** The types of message that it answers; by default, all. */
   answers = (_type) => true;
   /** Every message from the client, as `{ at, type }`. */
@@ -38,6 +40,7 @@ export class Upstream {
       iaNa: iaNa.map(({ iaid }) => ({ iaid, ...times, addresses: [address] })),
       iaPd: iaPd.map(({ iaid }) => ({ iaid, ...times, prefixes: this.prefixes, domainSuffix: this.suffix })),
       dnsServers: this.dnsServers,
+      ...this.options,
     };
   }
 }
