@@ -2,9 +2,8 @@ get_filename_component(common "${CMAKE_CURRENT_LIST_DIR}/../../../common" ABSOLU
 
 idf_component_register(SRC_DIRS src "${common}/src"
                        INCLUDE_DIRS include "${common}/include"
-                       REQUIRES esp_eth
-                       PRIV_REQUIRES bootloader_support esp_event esp_netif esp_partition esp_timer esp_wifi lwip
-                                     nvs_flash pthread)
+                       PRIV_REQUIRES bootloader_support esp_eth esp_event esp_netif esp_partition esp_timer esp_wifi
+                                     espressif__wasm-micro-runtime lwip nvs_flash pthread)
 
 if(NOT EXISTS "${common}/include/generated/sixgate_boundary.h")
   message(FATAL_ERROR "sixgate's generated header is missing; run `npm ci` in the sixgate checkout")

@@ -3,7 +3,6 @@
 #define SIXGATE_ESP32_H
 
 #include "esp_err.h"
-#include "esp_eth_driver.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -12,8 +11,8 @@ extern "C" {
 #include "sixgate_node.h"
 
 typedef struct {
-  /* For `board.ethernet`: a driver that is installed, but neither attached to a netif nor started. */
-  esp_eth_handle_t ethernet;
+  /* For `board.ethernet`: the esp_eth_handle_t of a driver that is installed, but neither attached nor started. */
+  void *ethernet;
   /* Optional. Sees each event of the module; see sixgate_node_options_t. It must not block. */
   void (*on_event)(uint32_t kind, uint32_t link, uint32_t value, const uint8_t *data, size_t length);
 } sixgate_esp32_options_t;

@@ -2,7 +2,7 @@
 #ifndef SIXGATE_BOARD_H
 #define SIXGATE_BOARD_H
 
-#include "esp_eth_driver.h"
+#include "esp_err.h"
 #include "requirements.h"
 #include "sixgate_slot.h"
 
@@ -17,7 +17,7 @@ void sixgate_port_seed_random(void);
 esp_err_t sixgate_partitions_open(sixgate_flash_t *flash);
 
 /* ethernet.c */
-esp_err_t sixgate_ethernet_start(uint32_t link, esp_eth_handle_t driver);
+esp_err_t sixgate_ethernet_start(uint32_t link, void *driver);
 bool sixgate_ethernet_set_mac(const uint8_t mac[SIXGATE_MAC_BYTES]);
 
 /* wifi.c: the driver, the access point and the mesh on it. Each poll returns the milliseconds until the next is due. */

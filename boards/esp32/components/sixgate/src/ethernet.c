@@ -22,7 +22,7 @@ static void on_carrier(void *argument, esp_event_base_t base, int32_t id, void *
   else sixgate_node_link_down(ethernet.link);
 }
 
-esp_err_t sixgate_ethernet_start(uint32_t link, esp_eth_handle_t driver) {
+esp_err_t sixgate_ethernet_start(uint32_t link, void *driver) {
   ESP_RETURN_ON_FALSE(driver, ESP_ERR_INVALID_ARG, TAG, "board.ethernet is set, but the firmware gave no Ethernet driver");
   esp_netif_config_t config = ESP_NETIF_DEFAULT_ETH();
   ethernet.link = link;
@@ -52,7 +52,7 @@ bool sixgate_ethernet_set_mac(const uint8_t mac[SIXGATE_MAC_BYTES]) {
 
 #else
 
-esp_err_t sixgate_ethernet_start(uint32_t link, esp_eth_handle_t driver) {
+esp_err_t sixgate_ethernet_start(uint32_t link, void *driver) {
   ESP_LOGE(TAG, "board.ethernet is set, but this firmware was built without Ethernet");
   return ESP_ERR_NOT_SUPPORTED;
 }
