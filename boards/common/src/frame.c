@@ -140,11 +140,15 @@ static bool mark_seen(sixgate_frame_neighbour_t *neighbour, uint32_t counter) {
 
 static bool body_fits(uint8_t kind, size_t length) {
   switch (kind) {
-  case KIND_OPEN:
-  case KIND_DATA: return length <= SIXGATE_FRAME_MAX_PACKET_BYTES;
-  case KIND_CHALLENGE: return length == 2 * ID_BYTES;
-  case KIND_ANSWER: return length == 2 * ID_BYTES || length == 3 * ID_BYTES;
-  default: return false;
+    case KIND_OPEN:
+    case KIND_DATA:
+      return length <= SIXGATE_FRAME_MAX_PACKET_BYTES;
+    case KIND_CHALLENGE:
+      return length == 2 * ID_BYTES;
+    case KIND_ANSWER:
+      return length == 2 * ID_BYTES || length == 3 * ID_BYTES;
+    default:
+      return false;
   }
 }
 
@@ -168,11 +172,11 @@ static bool decode(sixgate_frame_t *self, const uint8_t *bytes, size_t length, f
   if (!self->keyed && !open) return drop(self, SIXGATE_FRAME_UNEXPECTED_KEY);
   if (self->keyed && !tag_matches(self, bytes, length - TAG_BYTES)) return drop(self, SIXGATE_FRAME_FORGED);
   *frame = (frame_t){
-    .kind = header->kind,
-    .session = read_be64(header->session),
-    .counter = read_be32(header->counter),
-    .body = bytes + sizeof *header,
-    .body_bytes = length - overhead,
+      .kind = header->kind,
+      .session = read_be64(header->session),
+      .counter = read_be32(header->counter),
+      .body = bytes + sizeof *header,
+      .body_bytes = length - overhead,
   };
   return true;
 }
@@ -224,9 +228,9 @@ bool sixgate_frame_receive(sixgate_frame_t *self, const uint8_t *bytes, size_t l
   if (self->keyed && !is_fresh(self, &frame)) return false;
   bool carries_packet = frame.kind == KIND_OPEN || frame.kind == KIND_DATA;
   *input = (sixgate_frame_input_t){
-    .packet = frame.body,
-    .length = carries_packet ? frame.body_bytes : 0,
-    .position = ((const header_t *)bytes)->position,
+      .packet = frame.body,
+      .length = carries_packet ? frame.body_bytes : 0,
+      .position = ((const header_t *)bytes)->position,
   };
   return true;
 }

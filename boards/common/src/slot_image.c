@@ -14,8 +14,8 @@ typedef struct {
   const char *absent, *foreign, *unknown_version, *damaged;
 } image_kind_t;
 
-#define IMAGE_KIND(magic, name)                                                                                        \
-  {magic, "it holds no " name, "its " name " partition holds something else",                                          \
+#define IMAGE_KIND(magic, name)                                               \
+  {magic, "it holds no " name, "its " name " partition holds something else", \
    "its " name " image has a format that this firmware does not know", "its " name " is damaged or cut short"}
 
 static const image_kind_t module_kind = IMAGE_KIND("SGMD", "module");
@@ -71,10 +71,10 @@ const char *sixgate_slot_parse(const sixgate_partition_t *module, const sixgate_
   slot->generation = read_be32(module_header->generation);
   slot->settings = settings;
   slot->image = (sixgate_image_t){
-    .module = (const uint8_t *)(module_header + 1),
-    .module_bytes = read_be32(module_header->length),
-    .config = (const uint8_t *)(settings + 1),
-    .config_bytes = config_bytes - sizeof *settings,
+      .module = (const uint8_t *)(module_header + 1),
+      .module_bytes = read_be32(module_header->length),
+      .config = (const uint8_t *)(settings + 1),
+      .config_bytes = config_bytes - sizeof *settings,
   };
   return NULL;
 }

@@ -51,9 +51,9 @@ static void hear(int socket_fd) {
 
 void example_chat(void) {
   struct sockaddr_in6 group = {
-    .sin6_family = AF_INET6,
-    .sin6_port = htons(PORT),
-    .sin6_scope_id = sixgate_node_multicast_index(),
+      .sin6_family = AF_INET6,
+      .sin6_port = htons(PORT),
+      .sin6_scope_id = sixgate_node_multicast_index(),
   };
   inet_pton(AF_INET6, GROUP, &group.sin6_addr);
   int socket_fd = socket(AF_INET6, SOCK_DGRAM, 0);

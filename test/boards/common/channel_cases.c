@@ -53,7 +53,8 @@ static void found(void *context, uint8_t channel) {
 
 static void switch_on(int index, const uint8_t *key) {
   nodes[index] = (node_t){.is_on = true, .channel = 1};
-  sixgate_channel_init(&nodes[index].search, key, &(sixgate_channel_radio_t){transmit, tune, found, &nodes[index], LAST_CHANNEL});
+  sixgate_channel_init(&nodes[index].search, key,
+                       &(sixgate_channel_radio_t){transmit, tune, found, &nodes[index], LAST_CHANNEL});
 }
 
 static void move_gateway(uint8_t channel) {
@@ -70,7 +71,8 @@ static void build(int count, uint8_t channel) {
 static void hear(int index, uint8_t channel, blob_t frame) {
   if (index < 0 || index >= MOST_NODES) return;
   node_t *node = &nodes[index];
-  if (!node->is_on || abs(node->channel - channel) > leak_channels || sixgate_port_random() % 100 < loss_percent) return;
+  if (!node->is_on || abs(node->channel - channel) > leak_channels || sixgate_port_random() % 100 < loss_percent)
+    return;
   sixgate_frame_input_t input;
   node->packets += sixgate_channel_receive(&node->search, frame.bytes, frame.length, &input);
   node->poll_at_ms = 0;
@@ -150,7 +152,8 @@ static void ignores_another_mesh(void) {
   build(1, 6);
   switch_on(1, OTHER_KEY);
   pass(5 * MINUTE_MS);
-  CHECK(nodes[1].finds == 0 && nodes[1].search.frame.drops[SIXGATE_FRAME_FORGED] + nodes[0].search.frame.drops[SIXGATE_FRAME_FORGED] > 0);
+  CHECK(nodes[1].finds == 0 &&
+        nodes[1].search.frame.drops[SIXGATE_FRAME_FORGED] + nodes[0].search.frame.drops[SIXGATE_FRAME_FORGED] > 0);
 }
 
 static void ignores_a_recorded_beacon(void) {
@@ -185,15 +188,15 @@ static void works_without_a_gateway(void) {
 
 int main(int count, char **words) {
   static const harness_case_t CASES[] = {
-    {"finds the gateway on any channel in one sweep", finds_every_channel},
-    {"follows a change of channel over eight hops", follows_over_eight_hops},
-    {"follows a change of channel with 30% loss", follows_under_loss},
-    {"stays put for an hour, at one beacon in five seconds", stays_put_and_quiet},
-    {"is not misled by a signal that leaks from a nearby channel", ignores_leakage},
-    {"passes over a mesh with another key", ignores_another_mesh},
-    {"is not held on the old channel by a recorded beacon", ignores_a_recorded_beacon},
-    {"keeps a mesh together while its gateway is away, and finds it again", works_without_a_gateway},
-    {0},
+      {"finds the gateway on any channel in one sweep", finds_every_channel},
+      {"follows a change of channel over eight hops", follows_over_eight_hops},
+      {"follows a change of channel with 30% loss", follows_under_loss},
+      {"stays put for an hour, at one beacon in five seconds", stays_put_and_quiet},
+      {"is not misled by a signal that leaks from a nearby channel", ignores_leakage},
+      {"passes over a mesh with another key", ignores_another_mesh},
+      {"is not held on the old channel by a recorded beacon", ignores_a_recorded_beacon},
+      {"keeps a mesh together while its gateway is away, and finds it again", works_without_a_gateway},
+      {0},
   };
   CHECK(count == 2);
   harness_run(CASES, words[1]);

@@ -6,7 +6,7 @@
 #include "sixgate_frame.h"
 
 static const char *const REASONS[SIXGATE_FRAME_DROP_REASONS] = {
-  "malformed", "version", "unauthenticated", "unexpected-key", "forged", "own", "unverified", "replayed", "oversized",
+    "malformed", "version", "unauthenticated", "unexpected-key", "forged", "own", "unverified", "replayed", "oversized",
 };
 
 static sixgate_frame_t framing;

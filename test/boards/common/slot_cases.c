@@ -124,8 +124,10 @@ static void survives_cuts(void) {
 static void survives_cuts_of_esptool(void) {
   for (size_t done = 0; done <= new.module.length + new.config.length; done++) {
     lay(old, old);
-    fill(&flash.modules[1], (blob_t){new.module.bytes, done < new.module.length ? done : new.module.length}, PARTITION_BYTES);
-    if (done > new.module.length) fill(&flash.configs[1], (blob_t){new.config.bytes, done - new.module.length}, PARTITION_BYTES);
+    fill(&flash.modules[1], (blob_t){new.module.bytes, done < new.module.length ? done : new.module.length},
+         PARTITION_BYTES);
+    if (done > new.module.length)
+      fill(&flash.configs[1], (blob_t){new.config.bytes, done - new.module.length}, PARTITION_BYTES);
     CHECK(boot() && runs(done < new.module.length + new.config.length ? &old : &new));
   }
 }
@@ -182,7 +184,8 @@ static void refuses_bad_updates(void) {
   lay(old, old);
   CHECK(boot());
   bytes_until_cut = 1;
-  CHECK(!install(&(images_t){new.config, new.module}, &running) && !install(&(images_t){new.module, old.config}, &running));
+  CHECK(!install(&(images_t){new.config, new.module}, &running) &&
+        !install(&(images_t){new.module, old.config}, &running));
   CHECK(!install(&(images_t){{new.module.bytes, new.module.length - 1}, new.config}, &running));
   flash.modules[1].size = new.module.length - 1;
   CHECK(!install(&new, &running) && strstr(harness_log, "larger than its partition"));
@@ -226,7 +229,8 @@ static void withstands_fuzzing(void) {
     const sixgate_settings_t *settings = running.settings;
     CHECK(lies_in(running.image.module, running.image.module_bytes, &flash.modules[0]));
     CHECK(lies_in(running.image.config, running.image.config_bytes, &flash.configs[0]));
-    CHECK(strlen(settings->country) <= 2 && strlen(settings->station.ssid) <= 32 && strlen(settings->station.password) <= 64);
+    CHECK(strlen(settings->country) <= 2 && strlen(settings->station.ssid) <= 32 &&
+          strlen(settings->station.password) <= 64);
     CHECK(strlen(settings->access_point.ssid) <= 32 && strlen(settings->access_point.password) <= 64);
   }
   CHECK(accepted > FUZZ_ROUNDS / 100 && accepted < FUZZ_ROUNDS / 2);
@@ -267,29 +271,30 @@ static void show(void) {
   lay(old, new);
   CHECK(boot());
   const sixgate_settings_t *s = running.settings;
-  printf("generation %" PRIu32 "\nlinks %u %u %u %u\n", running.generation, s->station_link, s->ethernet_link, s->mesh_link,
-         s->access_point_link);
+  printf("generation %" PRIu32 "\nlinks %u %u %u %u\n", running.generation, s->station_link, s->ethernet_link,
+         s->mesh_link, s->access_point_link);
   printf("channel %u in %s\n%s/%s\n", s->channel, s->country, s->station.ssid, s->station.password);
-  printf("%s/%s\n%.*s\n", s->access_point.ssid, s->access_point.password, (int)running.image.config_bytes, running.image.config);
+  printf("%s/%s\n%.*s\n", s->access_point.ssid, s->access_point.password, (int)running.image.config_bytes,
+         running.image.config);
   harness_print_hex("key", s->mesh_key, sizeof s->mesh_key);
   harness_print_hex("module", running.image.module, running.image.module_bytes);
 }
 
 int main(int count, char **words) {
   static const harness_case_t CASES[] = {
-    {"runs the old or the new slot after an update that is cut at any byte", survives_cuts},
-    {"runs the old slot after a write by esptool that is cut at any byte", survives_cuts_of_esptool},
-    {"falls back from a slot that does not load, and remembers it", falls_back_when_refused},
-    {"falls back from a slot that keeps trapping, and wears no flash when both do", falls_back_when_trapping},
-    {"stays with a trapping slot when the other is no better", stays_without_a_better_slot},
-    {"falls back after three watchdog resets in a row", falls_back_when_hanging},
-    {"says why no slot runs, and can still be updated", says_why_nothing_runs},
-    {"touches no flash for a bad update", refuses_bad_updates},
-    {"notices every flipped bit", notices_every_flipped_bit},
-    {"keeps within its partitions under fuzzing", withstands_fuzzing},
-    {"choose", choose},
-    {"show", show},
-    {0},
+      {"runs the old or the new slot after an update that is cut at any byte", survives_cuts},
+      {"runs the old slot after a write by esptool that is cut at any byte", survives_cuts_of_esptool},
+      {"falls back from a slot that does not load, and remembers it", falls_back_when_refused},
+      {"falls back from a slot that keeps trapping, and wears no flash when both do", falls_back_when_trapping},
+      {"stays with a trapping slot when the other is no better", stays_without_a_better_slot},
+      {"falls back after three watchdog resets in a row", falls_back_when_hanging},
+      {"says why no slot runs, and can still be updated", says_why_nothing_runs},
+      {"touches no flash for a bad update", refuses_bad_updates},
+      {"notices every flipped bit", notices_every_flipped_bit},
+      {"keeps within its partitions under fuzzing", withstands_fuzzing},
+      {"choose", choose},
+      {"show", show},
+      {0},
   };
   flash.erase = erase;
   flash.write = program;

@@ -23,7 +23,8 @@ static void on_carrier(void *argument, esp_event_base_t base, int32_t id, void *
 }
 
 esp_err_t sixgate_ethernet_start(uint32_t link, void *driver) {
-  ESP_RETURN_ON_FALSE(driver, ESP_ERR_INVALID_ARG, TAG, "board.ethernet is set, but the firmware gave no Ethernet driver");
+  ESP_RETURN_ON_FALSE(driver, ESP_ERR_INVALID_ARG, TAG,
+                      "board.ethernet is set, but the firmware gave no Ethernet driver");
   esp_netif_config_t config = ESP_NETIF_DEFAULT_ETH();
   ethernet.link = link;
   ethernet.driver = driver;
@@ -34,10 +35,12 @@ esp_err_t sixgate_ethernet_start(uint32_t link, void *driver) {
 
   bool all = true;
   if (esp_eth_ioctl(driver, ETH_CMD_S_ALL_MULTICAST, &all) != ESP_OK) {
-    ESP_RETURN_ON_ERROR(esp_eth_ioctl(driver, ETH_CMD_S_PROMISCUOUS, &all), TAG, "Ethernet cannot receive all multicast");
+    ESP_RETURN_ON_ERROR(esp_eth_ioctl(driver, ETH_CMD_S_PROMISCUOUS, &all), TAG,
+                        "Ethernet cannot receive all multicast");
   }
   /* By id and after the glue's handlers, so that ours run once the netif is up. */
-  ESP_RETURN_ON_ERROR(esp_event_handler_register(ETH_EVENT, ETHERNET_EVENT_CONNECTED, on_carrier, NULL), TAG, NO_HANDLER);
+  ESP_RETURN_ON_ERROR(esp_event_handler_register(ETH_EVENT, ETHERNET_EVENT_CONNECTED, on_carrier, NULL), TAG,
+                      NO_HANDLER);
   ESP_RETURN_ON_ERROR(esp_event_handler_register(ETH_EVENT, ETHERNET_EVENT_DISCONNECTED, on_carrier, NULL), TAG,
                       NO_HANDLER);
   return esp_eth_start(driver);

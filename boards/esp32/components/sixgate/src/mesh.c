@@ -65,10 +65,10 @@ esp_err_t sixgate_mesh_prepare(const sixgate_settings_t *settings) {
   ESP_RETURN_ON_ERROR(esp_wifi_get_country(&country), TAG, "the Wi-Fi driver names no channels");
   ESP_RETURN_ON_ERROR(esp_wifi_get_mac(WIFI_IF_STA, mesh.mac), TAG, "the Wi-Fi driver has no MAC");
   sixgate_channel_radio_t radio = {
-    .transmit = transmit,
-    .tune = tune,
-    .found = found,
-    .last_channel = (uint8_t)(country.schan + country.nchan - 1),
+      .transmit = transmit,
+      .tune = tune,
+      .found = found,
+      .last_channel = (uint8_t)(country.schan + country.nchan - 1),
   };
   sixgate_channel_init(&mesh.channel, settings->mesh_key, &radio);
   mesh.settings = settings;
@@ -119,7 +119,8 @@ static void report_drops(void) {
   if (total == mesh.reported || sixgate_port_now_ms() < mesh.next_report_ms) return;
   mesh.reported = total;
   mesh.next_report_ms = sixgate_port_now_ms() + REPORT_EVERY_MS;
-  ESP_LOGW(TAG, "mesh frames dropped since start: %" PRIu32 " with another key, %" PRIu32 " replayed, %" PRIu32 " unsent",
+  ESP_LOGW(TAG,
+           "mesh frames dropped since start: %" PRIu32 " with another key, %" PRIu32 " replayed, %" PRIu32 " unsent",
            forged, replayed, unsent);
 }
 
@@ -127,6 +128,7 @@ uint32_t sixgate_mesh_poll(void) {
   if (!mesh.settings) return NOTHING_DUE;
   report_drops();
   /* A gateway never searches: until its station has a channel, the radio belongs to that. */
-  bool awaits_station = mesh.settings->station_link != SIXGATE_SLOT_NO_LINK && mesh.channel.state != SIXGATE_CHANNEL_ANCHOR;
+  bool awaits_station =
+      mesh.settings->station_link != SIXGATE_SLOT_NO_LINK && mesh.channel.state != SIXGATE_CHANNEL_ANCHOR;
   return awaits_station ? NOTHING_DUE : sixgate_channel_poll(&mesh.channel);
 }

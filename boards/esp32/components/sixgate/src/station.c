@@ -57,12 +57,13 @@ esp_err_t sixgate_station_prepare(const sixgate_settings_t *settings) {
     ESP_RETURN_ON_ERROR(esp_event_handler_register(WIFI_EVENT, ids[i], on_event, NULL), TAG, NO_HANDLER);
   }
   wifi_config_t config = {
-    .sta = {
-      /* The strongest access point of that name, not the first. */
-      .scan_method = WIFI_ALL_CHANNEL_SCAN,
-      .threshold.authmode = settings->station.password[0] ? WIFI_AUTH_WPA2_PSK : WIFI_AUTH_OPEN,
-      .sae_pwe_h2e = WPA3_SAE_PWE_BOTH,
-    },
+      .sta =
+          {
+              /* The strongest access point of that name, not the first. */
+              .scan_method = WIFI_ALL_CHANNEL_SCAN,
+              .threshold.authmode = settings->station.password[0] ? WIFI_AUTH_WPA2_PSK : WIFI_AUTH_OPEN,
+              .sae_pwe_h2e = WPA3_SAE_PWE_BOTH,
+          },
   };
   memcpy(config.sta.ssid, settings->station.ssid, sizeof config.sta.ssid);
   memcpy(config.sta.password, settings->station.password, sizeof config.sta.password);

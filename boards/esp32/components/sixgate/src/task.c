@@ -39,7 +39,8 @@ static void start_links(const sixgate_settings_t *settings) {
 }
 
 static esp_err_t start_node(void) {
-  sixgate_node_options_t node = {.pool = pool, .pool_bytes = sizeof pool, .set_mac = set_mac, .on_event = options.on_event};
+  sixgate_node_options_t node = {
+      .pool = pool, .pool_bytes = sizeof pool, .set_mac = set_mac, .on_event = options.on_event};
   if (sixgate_node_init(&node) != SIXGATE_OK) return ESP_ERR_NO_MEM;
   sixgate_slot_count_reset(&flash, &hangs, esp_reset_reason() == ESP_RST_TASK_WDT);
   if (!sixgate_slot_start(&flash, sixgate_node_start, &hangs.slot)) return ESP_ERR_NOT_FOUND;

@@ -27,16 +27,19 @@ static esp_err_t prepare_access_point(void) {
   ESP_RETURN_ON_ERROR(esp_netif_dhcps_stop(netif), TAG, "the access point's DHCPv4 server does not stop");
 #endif
   /* By id and after the netif's handlers, so that ours run once it is up. */
-  ESP_RETURN_ON_ERROR(esp_event_handler_register(WIFI_EVENT, WIFI_EVENT_AP_START, on_access_point, netif), TAG, NO_HANDLER);
-  ESP_RETURN_ON_ERROR(esp_event_handler_register(WIFI_EVENT, WIFI_EVENT_AP_STOP, on_access_point, netif), TAG, NO_HANDLER);
+  ESP_RETURN_ON_ERROR(esp_event_handler_register(WIFI_EVENT, WIFI_EVENT_AP_START, on_access_point, netif), TAG,
+                      NO_HANDLER);
+  ESP_RETURN_ON_ERROR(esp_event_handler_register(WIFI_EVENT, WIFI_EVENT_AP_STOP, on_access_point, netif), TAG,
+                      NO_HANDLER);
   const sixgate_wifi_settings_t *network = &settings->access_point;
   wifi_config_t config = {
-    .ap = {
-      .ssid_len = (uint8_t)strlen(network->ssid),
-      .channel = settings->channel,
-      .authmode = network->password[0] ? WIFI_AUTH_WPA2_PSK : WIFI_AUTH_OPEN,
-      .max_connection = MOST_LAN_STATIONS,
-    },
+      .ap =
+          {
+              .ssid_len = (uint8_t)strlen(network->ssid),
+              .channel = settings->channel,
+              .authmode = network->password[0] ? WIFI_AUTH_WPA2_PSK : WIFI_AUTH_OPEN,
+              .max_connection = MOST_LAN_STATIONS,
+          },
   };
   memcpy(config.ap.ssid, network->ssid, sizeof config.ap.ssid);
   memcpy(config.ap.password, network->password, sizeof config.ap.password);
@@ -51,7 +54,8 @@ static esp_err_t prepare_driver(wifi_mode_t mode) {
   ESP_RETURN_ON_ERROR(esp_wifi_set_mode(mode), TAG, "the Wi-Fi driver refuses its mode");
   /* Without 802.11d, so that a gateway never follows its access point to a channel that its nodes may not use. */
   if (esp_wifi_set_country_code(settings->country, false) != ESP_OK) {
-    ESP_LOGE(TAG, "ESP-IDF does not know board.country \"%s\"; keeping to the channels that all allow", settings->country);
+    ESP_LOGE(TAG, "ESP-IDF does not know board.country \"%s\"; keeping to the channels that all allow",
+             settings->country);
   }
   /* A station that dozes misses the mesh's frames, and holds multicast back until the next beacon. */
   return esp_wifi_set_ps(WIFI_PS_NONE);
