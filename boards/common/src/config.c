@@ -8,7 +8,7 @@
 
 static uint16_t big_endian(const uint8_t *bytes) { return (uint16_t)(bytes[0] << 8 | bytes[1]); }
 
-void sixgate_config_section(const sixgate_image_t *image, uint16_t code, void *into, size_t size) {
+size_t sixgate_config_section(const sixgate_image_t *image, uint16_t code, void *into, size_t size) {
   memset(into, 0, size);
   size_t at = sizeof(struct sixgate_stored_header);
   while (at + SECTION_HEADER_BYTES <= image->config_bytes) {
@@ -16,7 +16,9 @@ void sixgate_config_section(const sixgate_image_t *image, uint16_t code, void *i
     size_t length = big_endian(section + sizeof code);
     at += SECTION_HEADER_BYTES + length;
     if (big_endian(section) != code || at > image->config_bytes) continue;
-    memcpy(into, section + SECTION_HEADER_BYTES, length < size ? length : size);
-    return;
+    if (length > size) length = size;
+    memcpy(into, section + SECTION_HEADER_BYTES, length);
+    return length;
   }
+  return 0;
 }

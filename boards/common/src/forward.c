@@ -1,9 +1,27 @@
 #include "forward.h"
 
+#include "config.h"
 #include "egress.h"
+#include "entries.h"
 #include "icmp.h"
 #include "lwip/prot/icmp6.h"
 #include "lwip/prot/ip6.h"
+
+static struct sixgate_dhcp_peer dhcp_peers[SIXGATE_MAX_DHCP_PEERS];
+static size_t dhcp_peer_count;
+
+void sixgate_forward_configure(const sixgate_image_t *image) {
+  size_t length = sixgate_config_section(image, SIXGATE_SECTION_DHCP_PEERS, dhcp_peers, sizeof dhcp_peers);
+  dhcp_peer_count = length / sizeof *dhcp_peers;
+}
+
+/* RFC 7774 §4: whoever can send DHCPv6 into the mesh can set its MPL parameters. */
+static bool is_barred_dhcp(const sixgate_link_t *from, const sixgate_link_t *to, const sixgate_packet_t *packet) {
+  for (size_t i = 0; i < dhcp_peer_count; i++) {
+    if (sixgate_prefix_covers(dhcp_peers[i].address, dhcp_peers[i].prefix_length, &packet->source)) return false;
+  }
+  return packet->kind == SIXGATE_PACKET_DHCP && to->config.role == SIXGATE_ROLE_MESH && from->config.role != SIXGATE_ROLE_MESH;
+}
 
 static bool is_routable(const ip6_addr_t *address) {
   return !ip6_addr_isany(address) && !ip6_addr_isloopback(address) && !ip6_addr_ismulticast(address) &&
@@ -23,7 +41,7 @@ static void relay(const sixgate_link_t *from, struct pbuf *bytes, const sixgate_
   } else if (!is_downstream(route.link) && sixgate_routes_link_of_source(&packet->source) == NULL) {
     /* The source is from no prefix that we hold, or from one that has ended (RFC 7084 S-2, L-14). */
     sixgate_icmp_report(from, bytes, packet, ICMP6_TYPE_DUR, ICMP6_DUR_POLICY, 0);
-  } else if (packet->kind == SIXGATE_PACKET_DHCP && route.link->config.role == SIXGATE_ROLE_MESH) {
+  } else if (is_barred_dhcp(from, route.link, packet)) {
     sixgate_icmp_report(from, bytes, packet, ICMP6_TYPE_DUR, ICMP6_DUR_PROHIBITED, 0);
   } else if (packet->length > netif_mtu6(route.link->netif)) {
     sixgate_icmp_report(from, bytes, packet, ICMP6_TYPE_PTB, 0, netif_mtu6(route.link->netif));

@@ -160,7 +160,7 @@ static sixgate_status_t load(const uint8_t *module, size_t module_bytes) {
   char message[MESSAGE_BYTES];
   if (module_bytes == 0) return refuse("it is empty", "");
   /* The interpreter rewrites the code where it lies, so it cannot stay in flash. */
-  runtime.code = module_bytes < runtime.pool_bytes ? wasm_runtime_malloc((unsigned)module_bytes) : NULL;
+  runtime.code = wasm_runtime_malloc((unsigned)module_bytes);
   if (runtime.code == NULL) return pool_is_too_small();
   memcpy(runtime.code, module, module_bytes);
   runtime.module = wasm_runtime_load(runtime.code, (uint32_t)module_bytes, message, sizeof message);
@@ -179,6 +179,8 @@ sixgate_status_t sixgate_runtime_open(void *pool, size_t pool_bytes, const uint8
   sixgate_runtime_close();
   runtime.pool_bytes = pool_bytes;
   runtime.imports = imports;
+  /* Not left to WAMR 2.4, which writes past a pool that is too small for its allocator's own tables. */
+  if (pool_bytes < STACK_BYTES || pool_bytes < module_bytes) return pool_is_too_small();
   /* WAMR would print around the port's log. */
   wasm_runtime_set_log_level(WASM_LOG_LEVEL_FATAL);
   runtime.is_open = wasm_runtime_full_init(&arguments);

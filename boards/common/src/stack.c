@@ -6,6 +6,7 @@
 #include "config.h"
 #include "egress.h"
 #include "entries.h"
+#include "forward.h"
 #include "groups.h"
 #include "icmp.h"
 #include "in_lwip.h"
@@ -46,6 +47,7 @@ static void configure(void *context) {
   for (uint16_t i = 0; i < SIXGATE_MAX_LINKS; i++) {
     sixgate_config_section(setup->image, SIXGATE_SECTION_LINK + i, &sixgate_links[i].config, sizeof sixgate_links->config);
   }
+  sixgate_forward_configure(setup->image);
   sixgate_ingress_set_border((setup->features & SIXGATE_FEATURE_BORDER) != 0 && sixgate_links_have_role(SIXGATE_ROLE_MESH));
 }
 

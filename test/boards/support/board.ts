@@ -62,6 +62,8 @@ export interface BoardOptions {
   links: ({ role: string; tap?: string; radio?: string } & Record<string, unknown>)[];
   /** The rest of the configuration. */
   config?: object;
+  /** Tells apart the files of several boards in one namespace. */
+  name?: string;
   module?: string;
   flags?: string[];
 }
@@ -72,14 +74,14 @@ export function boardConfig({ links, config }: BoardOptions): Uint8Array {
   return encodeConfig(resolveConfig({ link, ...config } as ConfigInput));
 }
 
-export const stateFile = (namespace: Namespace): string => join(namespace.directory, "board.state");
+export const stateFile = (namespace: Namespace, name = "board"): string => join(namespace.directory, `${name}.state`);
 
 /** The saved state belongs to the namespace, so a second start there is a restart. */
 export function startBoard(namespace: Namespace, options: BoardOptions): Promise<Board> {
-  const { links, module = FULL_MODULE, flags = [] } = options;
+  const { name = "board", links, module = FULL_MODULE, flags = [] } = options;
   return spawnBoard(namespace, [
-    ...["--module", module, "--config", namespace.file("board.config", boardConfig(options))],
-    ...["--state", stateFile(namespace), ...flags],
+    ...["--module", module, "--config", namespace.file(`${name}.config`, boardConfig(options))],
+    ...["--state", stateFile(namespace, name), ...flags],
     ...links.flatMap(({ tap, radio = "" }) => (tap ? ["--tap", tap] : ["--radio", radio])),
   ]);
 }

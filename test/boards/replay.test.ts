@@ -1,0 +1,59 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { readTrace, readTraceHeader } from "../../host/core/trace.ts";
+import { TraceRecord, TraceType } from "../../host/generated/boundary.ts";
+import { attempt, execute } from "../interop/support/index.ts";
+import { projectFile } from "./support/build.ts";
+import { MEMORY_BUDGET, replay, replayCommand } from "./support/replay.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "sixgate-traces-"));
+let traces = [];
+let on32Bits = [];
+
+beforeAll(() => {
+  const vitest = [process.execPath, projectFile("node_modules/vitest/vitest.mjs"), "run", "--root", projectFile(".")];
+  execute([...vitest, "--project", "unit", "test/core/"], { env: { SIXGATE_TRACE_DIR: folder }, lifetimeMs: 500_000 });
+  traces = readdirSync(folder).map((name) => join(folder, name));
+});
+
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const replayOn32Bits = () => {
+  if (on32Bits.length === 0) on32Bits = replay("x86-32", traces);
+  return on32Bits;
+};
+
+test("every scenario of the core replays under WAMR byte for byte, with the sanitizers on", () => {
+  const isLite = traces.map((trace) => readTraceHeader(readFileSync(trace)).features === 0);
+  expect(new Set(isLite)).toEqual(new Set([true, false]));
+  expect(replay("sanitized", traces)).toHaveLength(traces.length);
+});
+
+test("every scenario replays under a 32-bit WAMR too", () => {
+  expect(replayOn32Bits()).toHaveLength(traces.length);
+});
+
+test("linear memory, as WAMR allocates it, stays within its budget", () => {
+  const largest = Math.max(...replayOn32Bits().map(({ linearMemoryBytes }) => linearMemoryBytes));
+  expect(largest).toBeGreaterThan(0);
+  expect(largest).toBeLessThanOrEqual(MEMORY_BUDGET.linear);
+});
+
+test("the pool's peak and linear memory together stay within the RAM budget", () => {
+  const totals = replayOn32Bits().map(({ poolPeakBytes, linearMemoryBytes }) => poolPeakBytes + linearMemoryBytes);
+  expect(Math.max(...totals)).toBeLessThanOrEqual(MEMORY_BUDGET.all);
+});
+
+test.each(["Send", "Event", "Timer"])("one changed bit in a %s record fails the replay", (name) => {
+  const find = (bytes) => [...readTrace(bytes)].find(({ type }) => type === TraceType[name]);
+  const bytes = readFileSync(traces.find((trace) => find(readFileSync(trace))));
+  const record = find(bytes);
+  bytes[record.offset + TraceRecord.size + record.length - 1] ^= 1;
+  writeFileSync(join(folder, "changed"), bytes);
+  expect(attempt(replayCommand("sanitized", [join(folder, "changed")]))).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^error: record \d+ differs/),
+  });
+});
