@@ -13,7 +13,7 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sixgate
 
 # A folder for each set of build settings: cargo does not notice a change in the CMake file.
 WAMR := $(CACHE)/wamr-$(shell cat wamr/* | cksum | cut -d' ' -f1)
-CARGO := cargo --config 'env.CMAKE_TOOLCHAIN_FILE="$(CURDIR)/wamr/classic.cmake"'
+CARGO := cargo --config 'env.CMAKE_TOOLCHAIN_FILE="$(CURDIR)/wamr/settings.cmake"'
 CARGO_FLAGS := --quiet --release --locked --manifest-path wamr/Cargo.toml --target-dir $(WAMR)/target
 CMAKE_OUT := $(WAMR)/target/release/build/*/out/build
 

@@ -59,13 +59,7 @@ test.concurrent("as a router it says so in its advertisements, and reports what 
   const fromBeyond = provider.beyond.attempt(["ping", "-6", "-n", "-c", "1", "-W", "5", "2001:db8:100:ff::1"]);
   expect(fromBeyond.stdout).toMatch(/From 2001:db8:1::100 .*No route/);
 
-  // The answer to a foreign source has no route back, so it is the provider who must see nothing.
   host.addAddress("eth0", "2001:db8:666::1/128");
-  const upstream = await startCapture(provider.router, "down0");
-  host.attempt(["ping", "-6", "-c", "1", "-W", "0.1", "-I", "2001:db8:666::1", provider.farAddress]);
-  expect(ping(provider.farAddress)).toContain("1 received");
-  expect(await upstream.fields("icmpv6.type == 128 && !(icmpv6.type == 1)", ["ipv6.src"])).toEqual([
-    [expect.stringMatching(/^2001:db8:100:/)],
-  ]);
+  expect(ping("-I", "2001:db8:666::1", provider.farAddress)).toMatch(/From 2001:db8:100:\S+ .*(code 5|policy)/);
   await board.stop();
 });

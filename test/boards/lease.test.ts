@@ -36,7 +36,7 @@ test.concurrent.for([
     await board.command(`send ${provider.farAddress} 6000 outward`);
     expect(await far.waitFor("outward")).toMatchObject({ address: provider.lease });
 
-    expect((await capture.dhcpTypes()).slice(-2)).toEqual([SOLICIT, REPLY]);
+    expect([...new Set(await capture.dhcpTypes())]).toEqual([SOLICIT, REPLY]);
     expect(await capture.complaints(provider.boardMac)).toEqual([]);
     // The router's MAC came with the option, and lwIP never saw the Reply that it would call unreachable.
     const unwanted = "(icmpv6.nd.ns.target_address == fe80::1 && eth.dst.ig == 1) || icmpv6.type == 1";

@@ -5,8 +5,9 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { readTrace, readTraceHeader } from "../../host/core/trace.ts";
 import { TraceRecord, TraceType } from "../../host/generated/boundary.ts";
 import { attempt, execute } from "../interop/support/index.ts";
+import { BUDGET } from "./support/budget.ts";
 import { projectFile } from "./support/build.ts";
-import { MEMORY_BUDGET, replay, replayCommand } from "./support/replay.ts";
+import { replay, replayCommand } from "./support/replay.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "sixgate-traces-"));
 let traces = [];
@@ -38,12 +39,12 @@ test("every scenario replays under a 32-bit WAMR too", () => {
 test("linear memory, as WAMR allocates it, stays within its budget", () => {
   const largest = Math.max(...replayOn32Bits().map(({ linearMemoryBytes }) => linearMemoryBytes));
   expect(largest).toBeGreaterThan(0);
-  expect(largest).toBeLessThanOrEqual(MEMORY_BUDGET.linear);
+  expect(largest).toBeLessThanOrEqual(BUDGET.linearMemory);
 });
 
 test("the pool's peak and linear memory together stay within the RAM budget", () => {
   const totals = replayOn32Bits().map(({ poolPeakBytes, linearMemoryBytes }) => poolPeakBytes + linearMemoryBytes);
-  expect(Math.max(...totals)).toBeLessThanOrEqual(MEMORY_BUDGET.all);
+  expect(Math.max(...totals)).toBeLessThanOrEqual(BUDGET.allRam);
 });
 
 test.each(["Send", "Event", "Timer"])("one changed bit in a %s record fails the replay", (name) => {

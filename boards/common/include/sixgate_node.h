@@ -91,4 +91,7 @@ bool sixgate_node_post(sixgate_job_t job, uint32_t argument, const void *data, s
 /* The index of the netif on which sockets join groups of the mesh (`ipv6mr_interface`). */
 unsigned sixgate_node_multicast_index(void);
 
+/* That netif's name, for SO_BINDTODEVICE. A socket bound to it sends groups of any scope into the mesh. */
+const char *sixgate_node_multicast_name(void);
+
 #endif

@@ -11,7 +11,7 @@
 /* Takes from the configuration whose DHCPv6 may enter the mesh. */
 void sixgate_forward_configure(const sixgate_image_t *image);
 
-/* Takes a packet for another node that starts at `offset` in `frame`. The caller keeps the frame. */
-void sixgate_forward(const sixgate_link_t *from, const struct pbuf *frame, uint16_t offset, const sixgate_packet_t *packet);
+/* Takes an Ethernet frame with a packet for another node. The caller keeps the frame. */
+void sixgate_forward(const sixgate_link_t *from, const struct pbuf *frame, const sixgate_packet_t *packet);
 
 #endif

@@ -7,6 +7,7 @@
 #include "lwip/priv/nd6_priv.h"
 #include "lwip/prot/icmp6.h"
 #include "lwip/prot/nd6.h"
+#include "netif/ethernet.h"
 #include "sixgate_port.h"
 
 #define MINIMUM_MTU 1280
@@ -14,6 +15,8 @@
 /* The token bucket that RFC 4443 §2.4 (f) suggests for a small device. */
 #define ERROR_INTERVAL_MS 100
 #define ERROR_BURST 10
+
+static const struct eth_addr ALL_NODES_MAC = {{0x33, 0x33, 0, 0, 0, 1}};
 
 static bool take_token(void) {
   static uint64_t full_at_ms;
@@ -23,46 +26,56 @@ static bool take_token(void) {
   return true;
 }
 
-/* Fills in the checksum, and frees the message. */
+/* Completes and frees the message. It goes straight to a MAC, since an error's receiver may have no route. */
 static void send_message(struct netif *netif, struct pbuf *message, const ip6_addr_t *source,
-                         const ip6_addr_t *destination, uint8_t hop_limit) {
-  struct icmp6_hdr *header = message->payload;
-  header->chksum = ip6_chksum_pseudo(message, IP6_NEXTH_ICMP6, message->tot_len, source, destination);
-  ip6_output_if_src(message, source, destination, hop_limit, 0, IP6_NEXTH_ICMP6, netif);
+                         const ip6_addr_t *destination, const struct eth_addr *mac) {
+  uint16_t length = message->tot_len;
+  struct icmp6_hdr *icmp = message->payload;
+  icmp->chksum = ip6_chksum_pseudo(message, IP6_NEXTH_ICMP6, length, source, destination);
+  pbuf_add_header(message, IP6_HLEN);
+  struct ip6_hdr *header = message->payload;
+  IP6H_VTCFL_SET(header, 6, 0, 0);
+  IP6H_PLEN_SET(header, length);
+  IP6H_NEXTH_SET(header, IP6_NEXTH_ICMP6);
+  IP6H_HOPLIM_SET(header, ND6_HOPLIM);
+  ip6_addr_copy_to_packed(header->src, *source);
+  ip6_addr_copy_to_packed(header->dest, *destination);
+  ethernet_output(netif, message, (const struct eth_addr *)netif->hwaddr, mac, ETHTYPE_IPV6);
   pbuf_free(message);
 }
 
-/* A link may have only a link-local address, which is no use as a source beyond it. */
+/* Its own link's first, but that may have only a link-local address, which is no use beyond it. */
 static const ip6_addr_t *source_toward(const sixgate_link_t *link, const ip6_addr_t *destination) {
-  const ip_addr_t *source = ip6_select_source_address(link->netif, destination);
-  for (uint32_t i = 0; i < SIXGATE_MAX_LINKS && !ip6_addr_islinklocal(destination); i++) {
-    if (source != NULL && !ip6_addr_islinklocal(ip_2_ip6(source))) break;
-    if (!sixgate_links[i].is_up) continue;
-    const ip_addr_t *other = ip6_select_source_address(sixgate_links[i].netif, destination);
-    if (other != NULL && !ip6_addr_islinklocal(ip_2_ip6(other))) source = other;
+  for (uint32_t i = 0; i < SIXGATE_MAX_LINKS; i++) {
+    const sixgate_link_t *other = &sixgate_links[(sixgate_link_index(link) + i) % SIXGATE_MAX_LINKS];
+    const ip_addr_t *source = other->is_up ? ip6_select_source_address(other->netif, destination) : NULL;
+    if (source != NULL && !ip6_addr_islinklocal(ip_2_ip6(source))) return ip_2_ip6(source);
   }
-  return source != NULL ? ip_2_ip6(source) : NULL;
+  const ip_addr_t *link_local = ip6_select_source_address(link->netif, destination);
+  return link_local != NULL ? ip_2_ip6(link_local) : NULL;
 }
 
-void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *bytes, const sixgate_packet_t *packet,
+void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *frame, const sixgate_packet_t *packet,
                          uint8_t type, uint8_t code, uint32_t parameter) {
-  ip6_addr_t destination = sixgate_link_address(link, &packet->source);
-  const ip6_addr_t *source = source_toward(link, &destination);
+  const ip6_addr_t *source = source_toward(link, &packet->source);
   if (packet->kind == SIXGATE_PACKET_ICMP_ERROR || source == NULL || !take_token()) return;
   uint16_t quoted = (uint16_t)LWIP_MIN(packet->length, MOST_QUOTED_BYTES);
   struct pbuf *message = pbuf_alloc(PBUF_IP, sizeof(struct icmp6_hdr) + quoted, PBUF_RAM);
   if (message == NULL) return;
   struct icmp6_hdr *header = message->payload;
   *header = (struct icmp6_hdr){.type = type, .code = code, .data = lwip_htonl(parameter)};
-  pbuf_copy_partial(bytes, header + 1, quoted, 0);
-  send_message(link->netif, message, source, &destination, LWIP_ICMP6_HL);
+  pbuf_copy_partial(frame, header + 1, quoted, SIZEOF_ETH_HDR);
+  struct eth_addr sender;
+  pbuf_copy_partial(frame, &sender, sizeof sender, offsetof(struct eth_hdr, src));
+  send_message(link->netif, message, source, &packet->source, &sender);
 }
 
 static void announce(const sixgate_link_t *link, const ip6_addr_t *address) {
   struct pbuf *message = pbuf_alloc(PBUF_IP, sizeof(struct na_header) + sizeof(struct lladdr_option), PBUF_RAM);
   if (message == NULL) return;
   struct na_header *header = message->payload;
-  *header = (struct na_header){.type = ICMP6_TYPE_NA, .flags = ND6_FLAG_OVERRIDE};
+  uint8_t router_flag = link->config.role == SIXGATE_ROLE_LAN ? ND6_FLAG_ROUTER : 0;
+  *header = (struct na_header){.type = ICMP6_TYPE_NA, .flags = ND6_FLAG_OVERRIDE | router_flag};
   ip6_addr_copy_to_packed(header->target_address, *address);
   uint8_t option[2 + SIXGATE_MAC_BYTES] = {ND6_OPTION_TYPE_TARGET_LLADDR, 1};
   memcpy(option + 2, link->netif->hwaddr, SIXGATE_MAC_BYTES);
@@ -70,8 +83,7 @@ static void announce(const sixgate_link_t *link, const ip6_addr_t *address) {
   pbuf_realloc(message, sizeof *header + sizeof option);
   ip6_addr_t all_nodes;
   ip6_addr_set_allnodes_linklocal(&all_nodes);
-  all_nodes = sixgate_link_address(link, &all_nodes);
-  send_message(link->netif, message, address, &all_nodes, ND6_HOPLIM);
+  send_message(link->netif, message, address, &all_nodes, &ALL_NODES_MAC);
 }
 
 void sixgate_icmp_announce_mac(const sixgate_link_t *link) {

@@ -5,8 +5,8 @@
 #include "links.h"
 #include "packet.h"
 
-/* Reports a packet that came in on `link` and cannot be forwarded, where RFC 4443 §2.4 allows it. */
-void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *bytes, const sixgate_packet_t *packet,
+/* Reports that the packet in an Ethernet frame from `link` cannot be forwarded, where RFC 4443 §2.4 allows it. */
+void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *frame, const sixgate_packet_t *packet,
                          uint8_t type, uint8_t code, uint32_t parameter);
 
 /* Tells the neighbours that the link's addresses are at a new MAC (RFC 4861 §7.2.6). */

@@ -67,7 +67,7 @@ static bool sort(const sixgate_link_t *link, const struct pbuf *frame) {
   if (!is_to_group && memcmp(header.dest.addr, link->netif->hwaddr, ETH_HWADDR_LEN) != 0) return false;
   if (!sixgate_packet_read(frame, SIZEOF_ETH_HDR, &packet)) return false;
   if (is_for_another_node(&packet)) {
-    if (!is_to_group) sixgate_forward(link, frame, SIZEOF_ETH_HDR, &packet);
+    if (!is_to_group) sixgate_forward(link, frame, &packet);
     return false;
   }
   bool is_on_mesh = link->config.role == SIXGATE_ROLE_MESH;

@@ -23,6 +23,7 @@ typedef struct {
 
 static sixgate_carrier_t carriers[SIXGATE_MAX_LINKS];
 static struct netif groups_netif;
+static char groups_name[NETIF_NAMESIZE];
 static struct netif radio_netifs[SIXGATE_MAX_LINKS];
 
 sixgate_carrier_t sixgate_netifs_carrier(uint32_t link) {
@@ -34,6 +35,8 @@ sixgate_carrier_t sixgate_netifs_carrier(uint32_t link) {
 struct netif *sixgate_netifs_groups(void) { return &groups_netif; }
 
 unsigned sixgate_node_multicast_index(void) { return netif_get_index(&groups_netif); }
+
+const char *sixgate_node_multicast_name(void) { return groups_name; }
 
 static err_t leave_as_added(struct netif *netif) {
   LWIP_UNUSED_ARG(netif);
@@ -49,7 +52,10 @@ static void add_netif(struct netif *netif, const char name[2], uint16_t mtu, net
   netif_set_link_up(netif);
 }
 
-void sixgate_netifs_init(void) { add_netif(&groups_netif, "mp", GROUPS_MTU, sixgate_egress_output); }
+void sixgate_netifs_init(void) {
+  add_netif(&groups_netif, "mp", GROUPS_MTU, sixgate_egress_output);
+  netif_index_to_name(netif_get_index(&groups_netif), groups_name);
+}
 
 static void send_on_radio(uint32_t link, const uint8_t *packet, size_t length) {
   sixgate_netifs_carrier(link).radio_send(link, packet, length);

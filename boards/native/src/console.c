@@ -6,12 +6,13 @@
 #include <string.h>
 
 #include "exit.h"
-#include "lwip/if_api.h"
 #include "lwip/sockets.h"
 #include "lwip/sys.h"
 #include "sixgate_node.h"
 
 #define LONGEST_TEXT 4096
+#define SCOPE_MASK 0x0f
+#define SCOPE_REALM_LOCAL 3
 
 static int udp;
 
@@ -46,9 +47,12 @@ static bool send_text(char *words) {
   const char *port = strsep(&words, " ");
   if (words == NULL) return false;
   destination.sin6_port = htons((uint16_t)atoi(port));
-  /* Bound to the mesh's netif, a socket sends a group of any scope into the mesh. An empty name binds nothing. */
+  /* A realm-local group finds the mesh by itself, and an empty name binds nothing. */
   struct ifreq device = {0};
-  if (IN6_IS_ADDR_MULTICAST(&destination.sin6_addr)) lwip_if_indextoname(sixgate_node_multicast_index(), device.ifr_name);
+  bool is_realm_local = (destination.sin6_addr.s6_addr[1] & SCOPE_MASK) == SCOPE_REALM_LOCAL;
+  if (IN6_IS_ADDR_MULTICAST(&destination.sin6_addr) && !is_realm_local) {
+    strcpy(device.ifr_name, sixgate_node_multicast_name());
+  }
   int sender = lwip_socket(AF_INET6, SOCK_DGRAM, 0);
   bool is_sent = lwip_setsockopt(sender, SOL_SOCKET, SO_BINDTODEVICE, &device, sizeof device) == 0 &&
                  lwip_sendto(sender, words, strlen(words), 0, (struct sockaddr *)&destination, sizeof destination) >= 0;

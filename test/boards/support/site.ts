@@ -32,10 +32,12 @@ export class Provider {
     this.farAddress = `2001:db8:ff0${number}::2`;
     this.lease = `2001:db8:${number}::100`;
     this.router.sysctl("net.ipv6.conf.all.forwarding", 1);
+    // With a second link-local address, Kea would answer from each.
+    this.router.sysctl("net.ipv6.conf.default.addr_gen_mode", 1);
     this.tap = cable(home, `wan${number}`, this.boardMac, [this.router, "down0"]);
     lab.connect([this.router, "up0"], [this.beyond, "eth0"]);
     this.router.addAddress("down0", `2001:db8:${number}::1/64`);
-    this.router.addAddress("down0", "fe80::1/64");
+    for (const device of ["down0", "up0"]) this.router.addAddress(device, "fe80::1/64");
     this.router.addAddress("up0", `2001:db8:ff0${number}::1/64`);
     this.beyond.addAddress("eth0", `${this.farAddress}/64`);
     this.beyond.ip(`route add default via 2001:db8:ff0${number}::1`);
