@@ -38,7 +38,8 @@ function format(entry: EntryEvent): string {
     case "address":
       return `${entry.address}/${entry.prefixLength},${seconds(entry.preferredSeconds)},${valid}`;
     case "route": {
-      const metric = entry.metric || (entry.via ? (ROUTER_METRICS[entry.preference] ?? 0) : ON_LINK_METRIC);
+      const usual = entry.via ? (ROUTER_METRICS[entry.preference] ?? 0) : ON_LINK_METRIC;
+      const metric = entry.origin === "dhcp" ? entry.metric : usual + entry.metric;
       return `${entry.prefix},${entry.via ?? ""},${valid},${metric}`;
     }
     case "dns":

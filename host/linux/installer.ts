@@ -1,3 +1,4 @@
+import { hasCode } from "../daemon/error-code.ts";
 import type { Warn } from "../daemon/json-file.ts";
 import { messageOf } from "../errors.ts";
 import type { Kernel } from "./kernel.ts";
@@ -53,6 +54,8 @@ export class Installer {
         this.kernel.add(object, now);
         this.#installed.set(key, object);
       } catch (error) {
+        // The news that the interface went down is on its way, and all is installed again when it is back.
+        if (hasCode(error, "ENODEV", "ENETDOWN")) continue;
         this.#refused.add(key);
         if (!refusedBefore.has(key)) this.warn(`the kernel refused ${describe(object)}: ${messageOf(error)}`);
       }

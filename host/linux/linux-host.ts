@@ -1,5 +1,6 @@
+import { relaysFor } from "../config/dhcp.ts";
 import type { LinkRole } from "../config/links.ts";
-import type { Config } from "../config/schema.ts";
+import type { Config, LinkSettings } from "../config/schema.ts";
 import type { Clock } from "../core/clock.ts";
 import type { Warn } from "../daemon/json-file.ts";
 import { messageOf } from "../errors.ts";
@@ -31,19 +32,22 @@ export interface RouterEvent {
 export interface LinuxHostOptions {
   readonly config: Config;
   /** The links of the configuration that are interfaces. */
-  readonly interfaces: readonly { name: string; role: LinkRole }[];
+  readonly interfaces: readonly LinkSettings[];
   readonly stateDirectory: string;
   readonly clock: Clock;
   readonly warn: Warn;
   readonly report: (event: RouterEvent) => void;
 }
 
-function interfaceOptions(role: LinkRole): InterfaceOptions {
+function interfaceOptions(config: Config, link: LinkSettings): InterfaceOptions {
   // The core takes the advertisements. With ndisc_notify the kernel tells the neighbours of a new MAC.
   const settings = { disable_ipv6: 0, accept_ra: 0, ndisc_notify: 1 };
-  if (role === "lan") return { settings, ports: [] };
-  // Toward the provider the gateway is a host (RFC 7084 W-1). This setting does not stop it from forwarding.
-  return { settings: role === "uplink" ? { ...settings, forwarding: 0 } : settings, ports: [CLIENT_PORT, SERVER_PORT] };
+  const relays = link.role === "lan" ? relaysFor(config, link) : config.link.some((other) => relaysFor(config, other));
+  return {
+    // Toward the provider the gateway is a host (RFC 7084 W-1). This setting does not stop it from forwarding.
+    settings: link.role === "uplink" ? { ...settings, forwarding: 0 } : settings,
+    ports: [...(link.role === "lan" ? [] : [CLIENT_PORT]), ...(relays ? [SERVER_PORT] : [])],
+  };
 }
 
 /** Gives a Gateway its interfaces, and keeps the kernel in step with it. */
@@ -63,7 +67,10 @@ export class LinuxHost {
     this.#kernel = new Kernel(system.netlink);
     this.#installer = new Installer(this.#kernel, options.warn);
     this.links = new Map(
-      options.interfaces.map(({ name, role }) => [name, new InterfaceLink(name, system, interfaceOptions(role))]),
+      options.interfaces.map((link) => [
+        link.name,
+        new InterfaceLink(link.name, system, interfaceOptions(options.config, link)),
+      ]),
     );
   }
 
@@ -80,7 +87,7 @@ export class LinuxHost {
     const devices = interfaces.flatMap(({ name }) => findDevice(netlink, name)?.index ?? []);
     this.#kernel.sweep(devices, hasRole("uplink") || hasRole("lan"));
     if (config.linux.forwarding ?? hasRole("lan")) settings.enableForwarding();
-    this.#barrier = planDhcpBarrier(interfaces, []);
+    this.#barrier = planDhcpBarrier(interfaces, config.border.dhcp_peers);
     this.#routers = new RouterWatch(netlink, clock, ({ device, address }, reachable) => {
       this.#install(gateway);
       const link = [...this.links.values()].find((candidate) => candidate.device?.index === device);

@@ -86,9 +86,10 @@ export function plan(state: CoreState, surroundings: Surroundings): KernelObject
     via && mac && !isSilent ? [{ type: "neighbour", device, address: via, mac }] : [],
   );
   // Without it, packets for unused parts of the prefix would bounce between here and upstream (RFC 7084 WPD-5).
+  // The kernel keeps no lifetime for such a route.
   const unreachable = state.prefixes.flatMap((info): KernelRoute[] => {
     const route = { type: "route", ...prefixOf(info), metric: UNREACHABLE_METRIC, table: MAIN_TABLE } as const;
-    return devices.has(info.link) ? [{ ...route, validUntil: after(info.validSeconds, now) }] : [];
+    return devices.has(info.link) ? [{ ...route, validUntil: Infinity }] : [];
   });
   return [...addresses, ...neighbours, ...planRoutes(routes), ...unreachable, ...(tun ? planTun(tun, state, now) : [])];
 }

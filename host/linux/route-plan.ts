@@ -31,13 +31,18 @@ export function canExpress({ tos }: Pick<RouteInfo, "tos">): boolean {
   return (tos & ECN_BITS) === 0;
 }
 
+/** Only the route option gives one. A listed router's is just its place in the list. */
+function ownMetric({ origin, metric }: LiveRoute): number {
+  return origin === "dhcp" ? metric : DEFAULT_METRIC;
+}
+
 /** Lower is better, from left to right. */
 function rank(route: LiveRoute): number[] {
   // Between uplinks the operator's order counts, whatever their routers think of themselves.
   const isRouter = route.prefix === "::/0" && route.origin !== "dhcp";
   const preference = isRouter ? MEDIUM_PREFERENCE : route.preference;
   const isOwnLan = route.origin === "delegation";
-  return [isOwnLan ? 0 : 1, -preference, route.metric || DEFAULT_METRIC, route.linkMetric, -route.preference];
+  return [isOwnLan ? 0 : 1, -preference, ownMetric(route), route.linkMetric, -route.preference, route.metric];
 }
 
 function byRank(a: LiveRoute, b: LiveRoute): number {
@@ -61,7 +66,7 @@ function planRivals(rivals: LiveRoute[]): KernelRoute[] {
     const twin = planned.get(key);
     if (twin) planned.set(key, { ...twin, validUntil: Math.max(twin.validUntil, validUntil) });
     else {
-      metric = Math.max(route.metric || DEFAULT_METRIC, metric + 1);
+      metric = Math.max(ownMetric(route), metric + 1);
       const table = tos === 0 ? MAIN_TABLE : FIRST_TOS_TABLE + tos;
       planned.set(key, { type: "route", device, ...prefixOf(route), nextHop, metric, table, validUntil });
     }

@@ -43,6 +43,12 @@ export class Capture {
     return rows.map(([type = ""]) => Number.parseInt(type, 10));
   }
 
+  /** The same, but a message that a busy machine made someone send again counts once. */
+  async dhcpSteps(): Promise<number[]> {
+    const rows = await this.fields("dhcpv6 && !icmpv6", ["dhcpv6.msgtype", "dhcpv6.xid"]);
+    return [...new Set(rows.map(String))].map((row) => Number.parseInt(row, 10));
+  }
+
   /** Packets from one MAC that tshark finds malformed or warns of. On veth, ordinary sockets leave checksums wrong. */
   complaints(senderMac: string): Promise<string[][]> {
     const filter = `eth.src == ${senderMac} && (_ws.malformed || _ws.expert.severity >= warning)`;
