@@ -41,7 +41,10 @@ function startSixgate(client: Namespace): void {
 }
 
 function startDhcpcd(client: Namespace): void {
-  const config = client.file("dhcpcd.conf", "duid\nipv6only\noption rapid_commit\ninterface eth0\nia_na 1\nia_pd 2 -\n");
+  const config = client.file(
+    "dhcpcd.conf",
+    "duid\nipv6only\noption rapid_commit\ninterface eth0\nia_na 1\nia_pd 2 -\n",
+  );
   spawnDhcpcd(client, config, "eth0");
 }
 
@@ -60,7 +63,10 @@ async function measure({ needsAdvertisements, start }: Contender): Promise<{ sec
     router.sysctl("net.ipv6.conf.all.forwarding", 1);
     router.addAddress("eth0", "2001:db8:1::1/64");
     router.addAddress("lo", `${BEYOND}/128`);
-    const pools = { pools: [{ pool: "2001:db8:1::100/120" }], "pd-pools": [{ prefix: "2001:db8:100::", "prefix-len": 48, "delegated-len": 56 }] };
+    const pools = {
+      pools: [{ pool: "2001:db8:1::100/120" }],
+      "pd-pools": [{ prefix: "2001:db8:100::", "prefix-len": 48, "delegated-len": 56 }],
+    };
     await startKea(router, ["eth0"], {
       ...keaBinaryOptions({ 65001: ROUTER_LIST }),
       subnet6: [{ id: 1, subnet: "2001:db8:1::/64", interface: "eth0", "rapid-commit": true, ...pools }],
@@ -73,7 +79,9 @@ async function measure({ needsAdvertisements, start }: Contender): Promise<{ sec
     const began = performance.now();
     client.ip("link set eth0 up");
     await start(client);
-    await until("a usable address and a default route", () => client.routeTo(BEYOND)?.prefsrc?.startsWith("2001:db8:1:"));
+    await until("a usable address and a default route", () =>
+      client.routeTo(BEYOND)?.prefsrc?.startsWith("2001:db8:1:"),
+    );
     await until("an echo from beyond the router", () => client.ping(BEYOND));
     const seconds = (performance.now() - began) / 1000;
     return { seconds, packets: await capture.fields(CONFIGURING, ["frame.len", "dhcpv6.msgtype"]) };
@@ -100,7 +108,10 @@ for (const contender of CONTENDERS) {
     "DHCPv6 messages": spread(runs.map(({ packets }) => packets.filter(([, type]) => type).length)),
     "router discovery": spread(runs.map(({ packets }) => packets.filter(([, type]) => !type).length)),
     "bytes of both": spread(runs.map(({ packets }) => packets.reduce((sum, [length]) => sum + Number(length), 0))),
-    seconds: spread(runs.map(({ seconds }) => seconds), 1),
+    seconds: spread(
+      runs.map(({ seconds }) => seconds),
+      1,
+    ),
   };
 }
 console.log(`Until the default route works, over ${RUNS} runs:`);
@@ -108,9 +119,21 @@ console.table(results);
 
 console.log("Code, in bytes:");
 console.table({
-  "sixgate-lite.wasm": { size: statSync("build/sixgate-lite.wasm").size, holds: "DHCPv6 client, MPL", needs: "a runtime and a host" },
-  "sixgate.wasm": { size: statSync("build/sixgate.wasm").size, holds: "also relay, SLAAC, router, border", needs: "a runtime and a host" },
+  "sixgate-lite.wasm": {
+    size: statSync("build/sixgate-lite.wasm").size,
+    holds: "DHCPv6 client, MPL",
+    needs: "a runtime and a host",
+  },
+  "sixgate.wasm": {
+    size: statSync("build/sixgate.wasm").size,
+    holds: "also relay, SLAAC, router, border",
+    needs: "a runtime and a host",
+  },
   node: { size: machineCode(process.execPath), holds: "the runtime on Linux (.text)", needs: "libc, libstdc++" },
   dhcpcd: { size: machineCode("dhcpcd"), holds: "also DHCPv4, SLAAC, netlink (.text)", needs: "libc" },
-  dhclient: { size: machineCode("dhclient"), holds: "also DHCPv4, DNS updates (.text)", needs: "libc, a script, iproute2" },
+  dhclient: {
+    size: machineCode("dhclient"),
+    holds: "also DHCPv4, DNS updates (.text)",
+    needs: "libc, a script, iproute2",
+  },
 });

@@ -73,6 +73,6 @@ export class Installer {
 }
 
 function kernelIdentity(object: KernelObject): string {
-  if (object.type === "route") return identify({ ...object, validUntil: 0 });
+  if (object.type === "route") return identify({ ...object, validUntil: 0, source: undefined });
   return object.type === "rule" ? identify(object) : `${object.type} ${object.address}%${object.device}`;
 }

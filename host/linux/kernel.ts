@@ -32,6 +32,7 @@ const RTA_SRC = 2;
 const RTA_OIF = 4;
 const RTA_GATEWAY = 5;
 const RTA_PRIORITY = 6;
+const RTA_PREFSRC = 7;
 const RTA_TABLE = 15;
 const RTA_EXPIRES = 23;
 const RTN_UNICAST = 1;
@@ -57,6 +58,7 @@ function encodeRoute(route: KernelRoute, now: number): Buffer {
     [RTA_OIF]: route.device === undefined ? undefined : uint32(route.device),
     [RTA_GATEWAY]: route.nextHop === undefined ? undefined : addressBytes(route.nextHop),
     [RTA_PRIORITY]: uint32(route.metric),
+    [RTA_PREFSRC]: route.source === undefined ? undefined : addressBytes(route.source),
     [RTA_TABLE]: uint32(route.table),
     [RTA_EXPIRES]: uint32(secondsLeft(route.validUntil, now, 1)),
   });
@@ -98,7 +100,7 @@ export class Kernel {
     const { netlink } = this;
     tolerating(ALREADY_GONE, () => {
       if (object.type === "neighbour") removeRouterNeighbour(netlink, object);
-      else if (object.type === "route") netlink.delete(Family.Route, encodeRoute(object, 0));
+      else if (object.type === "route") netlink.delete(Family.Route, encodeRoute({ ...object, source: undefined }, 0));
       else if (object.type === "rule") netlink.delete(Family.Rule, encodeRule(object));
       else if (this.#addedAddresses.delete(`${object.address}%${object.device}`)) {
         netlink.delete(Family.Address, encodeAddress(object, 0));

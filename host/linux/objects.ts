@@ -17,6 +17,8 @@ export interface KernelRoute {
   readonly address: string;
   readonly length: number;
   readonly nextHop?: string;
+  /** The address that sockets get unless they choose one. */
+  readonly source?: string | undefined;
   readonly metric: number;
   readonly table: number;
   readonly validUntil: number;

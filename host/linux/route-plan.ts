@@ -9,13 +9,16 @@ const MEDIUM_PREFERENCE = 128;
 const ECN_BITS = 0x03;
 const ADDRESS_BITS = 128;
 const FIRST_TOS_TABLE = MARK * 1000;
+const FIRST_UPLINK_TABLE = FIRST_TOS_TABLE + 256;
 const FIRST_TOS_PRIORITY = MARK * 100 + 100;
+const SOURCE_PRIORITY = MARK * 100 + 400;
 
 /** A route of the core on an interface that is up. */
 export interface LiveRoute extends RouteInfo {
   readonly device: number;
   readonly linkMetric: number;
   readonly validUntil: number;
+  readonly source?: string | undefined;
   /** Its next hop has stopped answering. */
   readonly isSilent: boolean;
 }
@@ -61,14 +64,14 @@ function planRivals(rivals: LiveRoute[]): KernelRoute[] {
   const planned = new Map<string, KernelRoute>();
   let metric = 0;
   for (const route of rivals.sort(byRank)) {
-    const { device, via: nextHop, tos, validUntil } = route;
+    const { device, via: nextHop, source, tos, validUntil } = route;
     const key = `${nextHop}%${device}`;
     const twin = planned.get(key);
     if (twin) planned.set(key, { ...twin, validUntil: Math.max(twin.validUntil, validUntil) });
     else {
       metric = Math.max(ownMetric(route), metric + 1);
       const table = tos === 0 ? MAIN_TABLE : FIRST_TOS_TABLE + tos;
-      planned.set(key, { type: "route", device, ...prefixOf(route), nextHop, metric, table, validUntil });
+      planned.set(key, { type: "route", device, ...prefixOf(route), nextHop, source, metric, table, validUntil });
     }
   }
   return [...planned.values()];
@@ -97,4 +100,20 @@ export function planRoutes(all: readonly LiveRoute[]): KernelObject[] {
     ...planRivals(rivals),
     ...(rivals[0]?.tos ? tosRules(rivals[0]) : []),
   ]);
+}
+
+/**
+ * A provider drops packets whose source another one gave (RFC 8028 §1). So for each of several uplinks, what comes from
+ * its `sources` and has no more specific route leaves through its own routers, as long as one of them answers.
+ */
+export function planOwnExit(uplink: number, routes: readonly LiveRoute[], sources: readonly Prefix[]): KernelObject[] {
+  const table = FIRST_UPLINK_TABLE + uplink;
+  const exits = routes.filter(({ prefix, tos, isSilent }) => prefix === "::/0" && tos === 0 && !isSilent);
+  return [
+    ...planRivals(exits).map((route) => ({ ...route, table })),
+    ...sources.flatMap((from): KernelRule[] => [
+      { type: "rule", priority: SOURCE_PRIORITY, from, table: MAIN_TABLE, longerThan: 0 },
+      { type: "rule", priority: SOURCE_PRIORITY + 1, from, table },
+    ]),
+  ];
 }

@@ -26,16 +26,20 @@ test("a lease's life is told as started, bound, updated, rebound, unbound and st
   server.replies(both());
   clock.advance("2h");
   hook.stop(false);
-  expect(states()).toEqual(["started", "bound", "updated", "rebound", "unbound", "stopped"]);
+  // The second "updated" tells that the lease is no longer preferred.
+  expect(states()).toEqual(["started", "bound", "updated", "rebound", "updated", "unbound", "stopped"]);
   expect(calls[1]).toMatchObject({ ADDRESSES: `${ADDRESS}/128,1998,2998`, PREFIXES: `${PREFIX},1998,2998` });
-  expect(calls[4]).toMatchObject({ ADDRESSES: "", PREFIXES: "" });
+  expect(calls[5]).toMatchObject({ ADDRESSES: "", PREFIXES: "" });
 });
 
 test("a prefix alone is bound too, with infinity and the excluded prefix as odhcp6c writes them", () => {
   const { server, clock, calls } = hooked({ address: false });
   server.grants(pd({}, { preferred: FOR_EVER, valid: FOR_EVER, excluded: "2001:db8:100:1::/64" }));
   clock.advance("3s");
-  expect(calls[1]).toMatchObject({ state: "bound", PREFIXES: `${PREFIX},4294967295,4294967295,excluded=2001:db8:100:1::/64` });
+  expect(calls[1]).toMatchObject({
+    state: "bound",
+    PREFIXES: `${PREFIX},4294967295,4294967295,excluded=2001:db8:100:1::/64`,
+  });
 });
 
 test("a name with a newline, an escape byte or $(…) stays text in the variables", () => {
@@ -48,7 +52,10 @@ test("a name with a newline, an escape byte or $(…) stays text in the variable
 
 test("an advertisement is told when it says something new, and not each time it is repeated", () => {
   const { bench, clock, calls, states } = hooked({ mode: "off" });
-  const advertisement = buildIcmp({ source: "fe80::1", destination: "ff02::1" }, hex("86 00 0000 40 00 0708 00000000 00000000"));
+  const advertisement = buildIcmp(
+    { source: "fe80::1", destination: "ff02::1" },
+    hex("86 00 0000 40 00 0708 00000000 00000000"),
+  );
   for (let count = 0; count < 3; count++) {
     bench.links.wan.inject(advertisement);
     clock.advance("1min");

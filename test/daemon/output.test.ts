@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, symlinkSync, lstatSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { VirtualClock } from "../../host/core/clock.ts";
@@ -19,7 +19,14 @@ function logged(asJson) {
 test.each([false, true])("what the network says stays one line of plain text (JSON: %s)", (asJson) => {
   const { log, lines } = logged(asJson);
   const payload = Buffer.from("a\nb\u001b[2J\u009b\u202e$(id)");
-  log.print({ event: "deliver", source: "fe80::1", destination: "ff03::fc", destinationPort: 9, payload, packet: payload });
+  log.print({
+    event: "deliver",
+    source: "fe80::1",
+    destination: "ff03::fc",
+    destinationPort: 9,
+    payload,
+    packet: payload,
+  });
   expect(lines).toEqual([expect.stringMatching(/^[ -~]*\$\(id\)[ -~]*\n$/)]);
   if (asJson) expect(JSON.parse(lines[0]).text).toBe(payload.toString());
 });
@@ -74,7 +81,12 @@ test("status reads as text and as Prometheus metrics, infinity included", () => 
   expect(metrics).toContain('origin="link-local"} +Inf\n');
   expect(metrics).toContain("# TYPE sixgate_saves_total counter\n");
   const grammar = /^(# (HELP|TYPE) \w+ .+|\w+(\{(\w+="([^"\\]|\\.)*",?)+\})? (\d+|\+Inf))$/;
-  expect(metrics.trimEnd().split("\n").filter((line) => !grammar.test(line))).toEqual([]);
+  expect(
+    metrics
+      .trimEnd()
+      .split("\n")
+      .filter((line) => !grammar.test(line)),
+  ).toEqual([]);
 });
 
 test("the DNS file follows advertised servers and domains until they run out, through a symbolic link", () => {
@@ -85,7 +97,9 @@ test("the DNS file follows advertised servers and domains until they run out, th
   new DnsFile(bench.gateway, folder, clock, expect.unreachable);
   // RFC 8106: the server fe80::53 for 200 s, and the domain "lan" for 100 s.
   const options = "19 03 0000 000000c8 fe800000000000000000000000000053  1f 02 0000 00000064 036c616e00000000";
-  bench.links.wan.inject(buildIcmp({ source: "fe80::1", destination: "ff02::1" }, hex(`86 00 0000 40 00 0708 00000000 00000000 ${options}`)));
+  bench.links.wan.inject(
+    buildIcmp({ source: "fe80::1", destination: "ff02::1" }, hex(`86 00 0000 40 00 0708 00000000 00000000 ${options}`)),
+  );
   const after = (span) => {
     clock.advance(span);
     return readFileSync(link, "utf8").replace(/^#.*\n/, "");

@@ -32,7 +32,8 @@ async function startNode(folder, radio, ...flags) {
   child.stdout.on("data", (text) => {
     output += text;
   });
-  const events = (name) => jsonLines(output.slice(0, output.lastIndexOf("\n") + 1)).filter(({ event }) => event === name);
+  const events = (name) =>
+    jsonLines(output.slice(0, output.lastIndexOf("\n") + 1)).filter(({ event }) => event === name);
   await expect.poll(() => events("started"), PATIENT).toHaveLength(1);
   const stop = async () => {
     child.kill("SIGTERM");
@@ -53,22 +54,37 @@ test("a node on a UDP radio delivers, answers status, keeps its folder to itself
   onTestFinished(() => neighbour.halt());
 
   neighbour.multicast({ port: 5000, payload: "hello" });
-  await expect.poll(() => node.events("deliver"), PATIENT).toMatchObject([{ destinationPort: 5000, text: "hello", payload: "68656c6c6f" }]);
+  await expect
+    .poll(() => node.events("deliver"), PATIENT)
+    .toMatchObject([{ destinationPort: 5000, text: "hello", payload: "68656c6c6f" }]);
   expect(JSON.parse(sixgate(["status", "--json", "--state-dir", folder]).stdout).counters.delivered).toBe(1);
-  const second = sixgate(["run", "--state-dir", folder, "--config", scratchFile("node.toml", "linux.tun = false"), "--mesh", "udp:7001"]);
+  const second = sixgate([
+    "run",
+    "--state-dir",
+    folder,
+    "--config",
+    scratchFile("node.toml", "linux.tun = false"),
+    "--mesh",
+    "udp:7001",
+  ]);
   expect(second).toMatchObject({ status: 1, stderr: expect.stringMatching(/^sixgate: another sixgate runs .*\n$/) });
 
   expect(await node.stop()).toBe(0);
   expect(node.events("stopped")).toHaveLength(1);
   expect([...readTrace(readFileSync(trace))].length).toBeGreaterThan(10);
-  expect(sixgate(["status", "--state-dir", folder])).toMatchObject({ status: 1, stderr: expect.stringMatching(/^sixgate: no gateway runs .*\n$/) });
+  expect(sixgate(["status", "--state-dir", folder])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^sixgate: no gateway runs .*\n$/),
+  });
 });
 
 test("state that the core refuses is set aside and reported, and the node starts afresh", async () => {
   const folder = scratchFolder();
   new StateFile(folder, expect.unreachable).save(new Uint8Array(5000));
   const node = await startNode(folder, `udp:${await freePort()}`);
-  expect(node.events("warning")).toMatchObject([{ message: expect.stringMatching(/cannot be used: it is damaged; moved it/) }]);
+  expect(node.events("warning")).toMatchObject([
+    { message: expect.stringMatching(/cannot be used: it is damaged; moved it/) },
+  ]);
   expect(existsSync(join(folder, "state.json.damaged"))).toBe(true);
   expect(await node.stop()).toBe(0);
 });
@@ -78,7 +94,12 @@ test.each([
   [["--mesh", "udp:seventy"], "", 2, /seventy/],
   [["--mesh", "udp:7001", "--lan", "udp:7001"], "", 2, /a link has one role/],
   [["--mesh", "udp:7001"], 'hook = "/no/such/hook"', 2, /linux.hook is \/no\/such\/hook, which cannot be run/],
-  [["--mesh", "udp:7001"], 'dns_file = "resolv.conf"', 2, /node.toml:3: linux.dns_file is "resolv.conf"; write an absolute path/],
+  [
+    ["--mesh", "udp:7001"],
+    'dns_file = "resolv.conf"',
+    2,
+    /node.toml:3: linux.dns_file is "resolv.conf"; write an absolute path/,
+  ],
   [["--mesh", "udp:7001"], "", 1, /cannot keep state in .*; name another folder/],
 ])("run %j with %j gives one clear line", (flags, keys, status, message) => {
   const config = scratchFile("node.toml", `[linux]\ntun = false\n${keys}`);

@@ -13,7 +13,15 @@ function setUp(content, now = SAVED) {
   const folder = scratchFolder();
   if (content !== undefined) writeFileSync(join(folder, "state.json"), content);
   const warnings = [];
-  return { folder, warnings, file: new StateFile(folder, (message) => warnings.push(message), () => now) };
+  return {
+    folder,
+    warnings,
+    file: new StateFile(
+      folder,
+      (message) => warnings.push(message),
+      () => now,
+    ),
+  };
 }
 
 test.each([

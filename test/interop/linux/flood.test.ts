@@ -22,8 +22,8 @@ test("memory stays flat over a million packets, and the lease is renewed meanwhi
   const state = join(home.directory, "state");
   const lasting = { lifetimeMs: LONGEST_MS };
   const [node, command] = SIXGATE;
-const probed = [node, "--max-semi-space-size=1", "--expose-gc", "--require", PROBE, command];
-const daemon = home.spawn([...probed, "run", "--uplink", "wan0", "--mesh", "mesh0", "--state-dir", state], lasting);
+  const probed = [node, "--max-semi-space-size=1", "--expose-gc", "--require", PROBE, command];
+  const daemon = home.spawn([...probed, "run", "--uplink", "wan0", "--mesh", "mesh0", "--state-dir", state], lasting);
   await isp.installed();
   const renewals = () => daemon.stdout.split("DHCPv6 bound").length;
   const measureAfter = async (packets) => {
