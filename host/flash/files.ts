@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { messageOf, UsageError } from "../errors.ts";
+import { fileErrorOf, UsageError } from "../errors.ts";
 
 /** The largest flash chip that ESP-IDF maps whole. */
 const MAX_BYTES = 16 << 20;
@@ -12,6 +12,6 @@ export function readBinary(path: string, what: string): Buffer {
     if (stats.size > MAX_BYTES) throw new Error(`it is too large: no flash holds more than ${MAX_BYTES >> 20} MB`);
     return readFileSync(path);
   } catch (error) {
-    throw new UsageError(`${what} ${path} cannot be used: ${messageOf(error).replace(/^E[A-Z]+: ([^,]*),.*/s, "$1")}`);
+    throw new UsageError(`${what} cannot be used: ${fileErrorOf(path, error)}`);
   }
 }

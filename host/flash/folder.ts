@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFile } from "../daemon/atomic-file.ts";
-import { messageOf } from "../errors.ts";
+import { fileErrorOf } from "../errors.ts";
 import { formatOffset, type Write } from "./plan.ts";
 
 /** esptool reads its offsets and files from this when given `@flash_args`. */
@@ -15,6 +15,6 @@ export function writeFolder(folder: string, writes: readonly Write[]): void {
     const lines = writes.map(({ offset, file }) => `${formatOffset(offset)} ${file}\n`);
     replaceFile(join(folder, ARGUMENTS_FILE), lines.join(""));
   } catch (error) {
-    throw new Error(`the images cannot be written to ${folder}: ${messageOf(error)}`);
+    throw new Error(`the images cannot be written to ${fileErrorOf(folder, error)}`);
   }
 }

@@ -55,7 +55,11 @@ describe("sixgate flash", () => {
   test.each([
     ["a module that is too large", () => ({ module: padded() }), /module is too large.*sg_module_a has room for 65504/],
     ["a file that is no module", () => ({ module: NODE_CONFIG }), /is no module for this release/],
-    ["a module that is missing", () => ({ module: "nothing.wasm" }), /nothing.wasm cannot be used: no such file/],
+    [
+      "a module that is missing",
+      () => ({ module: "nothing.wasm" }),
+      /module cannot be used: nothing.wasm: no such file/,
+    ],
     ["a LAN on the lite module", () => ({ module: modulePath("lite") }), /cannot advertise|Unsupported/],
     ["a folder without a firmware", () => ({ firmware: scratchFolder() }), /has no usable flasher_args.json/],
     [

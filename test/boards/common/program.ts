@@ -30,5 +30,5 @@ export function buildProgram(name, sources) {
 /** The sentences in a program's list of cases. An entry of one word is a tool for another test, not a case. */
 export function casesOf(name) {
   const source = readFileSync(join(import.meta.dirname, `${name}.c`), "utf8");
-  return [...source.matchAll(/^ +\{"(\w+ [^"]+)", \w+\},$/gm)].map(([, sentence]) => sentence);
+  return [...source.matchAll(/\{"(\w+ [^"]+)",\s+\w+\}/g)].map(([, sentence]) => sentence);
 }
