@@ -32,9 +32,7 @@ export function asSentByServer(settings: MplSettings): MplParameters {
   }
 }
 
-/** The longest Trickle interval that these parameters ever reach. */
-export function longestIntervalMs({ data, control }: MplParameters): number {
-  const longest = ({ imin, imax_doublings, expirations }: TrickleParameters) =>
-    expirations === 0 ? 0 : imin * 2 ** Math.min(imax_doublings, expirations - 1);
-  return Math.max(longest(data), longest(control));
+/** The intervals that a timer goes through when nothing resets it. */
+export function intervalsMs({ imin, imax_doublings, expirations }: TrickleParameters): number[] {
+  return Array.from({ length: expirations }, (_, passed) => imin * 2 ** Math.min(imax_doublings, passed));
 }

@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { ALL_MPL_FORWARDERS, type MplParameters } from "../config/mpl-parameters.ts";
+
+import type { MplParameters } from "../config/mpl-parameters.ts";
 import { formatDuration } from "../duration.ts";
 import type { DomainInfo } from "../gateway/events.ts";
 import { IPV6_HEADER, Protocol } from "../net/packet.ts";
-import { longestIntervalMs, spelledOut } from "./parameters.ts";
+import { intervalsMs, spelledOut } from "./parameters.ts";
 import type { Plan } from "./plan.ts";
 import { type Progress, play, type Stage } from "./play.ts";
 import { RunRecord, type TransmissionKind } from "./record.ts";
-import { addCounts, max } from "./statistics.ts";
+import { addCounts, max, sum } from "./statistics.ts";
 import { VirtualMesh } from "./virtual-mesh.ts";
 import type { VirtualNode } from "./virtual-node.ts";
 import type { ServerInput, VirtualServer } from "./virtual-server.ts";
@@ -17,10 +18,11 @@ const NEXT_HEADER = 6;
 const ICMPV6_MPL_CONTROL = 159;
 /** Time for every node to check its link-local address. */
 const BOOT_MS = 5000;
+const LONGEST_WARM_UP_MS = 3_600_000;
 /** Covers a packet's wait for the channel. */
 const QUIET_MARGIN_MS = 1000;
 /** The module names its counters for tables that ran over alike. */
-const OVERFLOW = /full|evict/;
+const OVERFLOW = /-full$/;
 
 export type PacketTap = (timeMs: number, senderMac: string, packet: Uint8Array) => void;
 
@@ -46,7 +48,8 @@ export function runMesh(plan: Plan, seed: number, watch: { progress?: Progress; 
   if (tap) mesh.medium.tap(({ node, packet }) => tap(mesh.clock.now(), mesh.nodes[node]?.radio.mac ?? "", packet));
 
   const coldStart = dhcp && startFromCold(mesh, dhcp.timeout);
-  mesh.clock.advance(BOOT_MS);
+  // A link that comes up starts the control timer. That is no part of what messages cost, so it is let run out.
+  mesh.clock.advance(BOOT_MS + Math.min(sum(intervalsMs(plan.parameters.control)), LONGEST_WARM_UP_MS));
   const record = new RunRecord(topology);
   const changedAfterMs = mesh.server ? scheduleServer(plan, mesh, mesh.server) : [];
   const stage = stageOf(plan, mesh, record);
@@ -100,12 +103,13 @@ function scheduleServer(plan: Plan, { clock, nodes }: VirtualMesh, server: Virtu
   });
 }
 
-function runsWith(domain: DomainInfo, parameters: MplParameters): boolean {
-  const timers = (["data", "control"] as const).every((name) => {
-    const [{ iminMs, k, expirations }, wanted] = [domain[name], parameters[name]];
-    return isDeepStrictEqual([iminMs, k, expirations], [wanted.imin, wanted.k, wanted.expirations]);
+function runsWith(domain: DomainInfo, wanted: MplParameters): boolean {
+  const timersAgree = (["data", "control"] as const).every((name) => {
+    const { k, imin, imax_doublings, expirations } = wanted[name];
+    const imaxMs = Math.min(imin * 2 ** imax_doublings, 0xffff_ffff);
+    return isDeepStrictEqual({ ...domain[name] }, { k, iminMs: imin, imaxMs, expirations });
   });
-  return timers && domain.address === ALL_MPL_FORWARDERS && domain.proactive === parameters.proactive;
+  return timersAgree && domain.proactive === wanted.proactive && domain.seedLifetimeMs === wanted.seed_lifetime;
 }
 
 /** Makes the mesh report to `record`, and be driven by `play`. */
@@ -122,7 +126,9 @@ function stageOf(plan: Plan, { clock, medium, nodes }: VirtualMesh, record: RunR
       if (link === undefined) refusals++;
     });
   });
-  const intervals = [plan, ...plan.changes].map(({ parameters }) => longestIntervalMs(parameters));
+  const intervals = [plan, ...plan.changes].flatMap(({ parameters: { data, control } }) =>
+    [data, control].flatMap(intervalsMs),
+  );
   return {
     clock,
     medium,

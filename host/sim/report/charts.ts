@@ -7,7 +7,7 @@ const LEFT = 64;
 const RIGHT = WIDTH - 24;
 const TOP = 12;
 const BOTTOM = HEIGHT - 44;
-const MOST_TICKS = 5;
+const MOST_TICKS = 7;
 
 /** Each is a colour of the style sheet. */
 export type Ink = "data" | "control" | "flooding";
@@ -82,11 +82,21 @@ export function barChart(title: string, label: string, bars: Record<string, Seri
   return figure(title, Object.values(bars).flat(), [bottomAxis(axis), ...drawn]);
 }
 
-function scale({ most, format = (value) => value.toLocaleString("en-US") }: Axis, start: number, end: number) {
+function ticksFor(most: number): { step: number; steps: number } {
   const rough = (most || 1) / MOST_TICKS;
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
-  const steps = Math.ceil((most || 1) / step);
+  return { step, steps: Math.ceil((most || 1) / step) };
+}
+
+/** The round number at which an axis for values up to `most` ends. */
+export function axisEnd(most: number): number {
+  const { step, steps } = ticksFor(most);
+  return step * steps;
+}
+
+function scale({ most, format = (value) => value.toLocaleString("en-US") }: Axis, start: number, end: number) {
+  const { step, steps } = ticksFor(most);
   const at = (value: number) => start + ((end - start) * value) / (steps * step);
   const ticks = Array.from({ length: steps + 1 }, (_, tick) => ({ place: at(tick * step), text: format(tick * step) }));
   return { at, ticks };

@@ -7,7 +7,7 @@ import { type Html, html, jsonElement } from "./html.ts";
 import type { PlayerData, Spread } from "./player.ts";
 
 const SIZE = 1000;
-const MARGIN = 50;
+const MARGIN = 60;
 /** These keep the page small and legible. */
 const MOST_MESSAGES = 20;
 const MOST_LINKS_DRAWN = 20_000;

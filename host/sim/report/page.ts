@@ -12,7 +12,7 @@ import { STYLE } from "./style.ts";
 const HEADLINES: Record<string, (outcome: Outcome) => string> = {
   Delivered: (outcome) => percent(outcome.deliveryRatio),
   "Latency, 99th percentile": (outcome) => timeSpan(outcome.latencyMs?.p99),
-  "Transmissions per node and message": (outcome) => figure(outcome.transmissionsPerNodeAndMessage, 2),
+  "Sent per node and message": (outcome) => figure(outcome.transmissionsPerNodeAndMessage, 2),
   "Duplicate deliveries": (outcome) => figure(outcome.duplicateDeliveries),
 };
 

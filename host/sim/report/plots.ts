@@ -1,35 +1,40 @@
 import { type Outcome, sortedLatencies } from "../outcome.ts";
 import type { RunRecord } from "../record.ts";
 import type { Simulation } from "../simulate.ts";
-import { max, percentile } from "../statistics.ts";
-import { barChart, columnChart, lineChart } from "./charts.ts";
+import { max } from "../statistics.ts";
+import { figure } from "../wording.ts";
+import { axisEnd, barChart, columnChart, lineChart } from "./charts.ts";
 import type { Html } from "./html.ts";
 
 const CURVE_POINTS = 200;
 const COLUMNS = 60;
-/** A few late repairs would squeeze the rest of the curve against the axis. */
-const SHARE_PLOTTED = 0.999;
+/** When the worst latency is this many medians, late repairs would squeeze a linear plot against its axis. */
+const LOGARITHMIC_FROM = 10;
 
 export function latencyPlot({ mpl, flooding, result }: Simulation): Html {
-  const [ours, theirs] = [sortedLatencies(mpl), sortedLatencies(flooding)];
-  const endMs = max([ours, theirs].map((latencies) => percentile(latencies, SHARE_PLOTTED) ?? 1));
-  const curve = (latencies: Float32Array) => {
+  const worstMs = max([result, result.flooding].map(({ latencyMs }) => latencyMs?.max ?? 1));
+  const isLogarithmic = worstMs > LOGARITHMIC_FROM * (result.latencyMs?.p50 ?? worstMs);
+  const msAt = (x: number) => (isLogarithmic ? 10 ** x : x);
+  const most = axisEnd(isLogarithmic ? Math.log10(worstMs) : worstMs);
+  const curve = (runs: readonly RunRecord[]) => {
+    const latencies = sortedLatencies(runs);
     let arrived = 0;
     return Array.from({ length: CURVE_POINTS + 1 }, (_, point): [number, number] => {
-      const timeMs = (endMs * point) / CURVE_POINTS;
-      while ((latencies[arrived] ?? Number.POSITIVE_INFINITY) <= timeMs) arrived++;
-      return [timeMs, (100 * arrived) / result.expectedDeliveries];
+      const x = (most * point) / CURVE_POINTS;
+      while ((latencies[arrived] ?? Number.POSITIVE_INFINITY) <= msAt(x)) arrived++;
+      return [x, (100 * arrived) / result.expectedDeliveries];
     });
   };
+  const label = `milliseconds after sending${isLogarithmic ? ", logarithmic" : ""}`;
   return lineChart(
     {
       title: "Latency",
-      x: { label: "milliseconds after sending", most: endMs },
+      x: { label, most, format: (x) => figure(msAt(x), most < 5 && !isLogarithmic ? 1 : 0) },
       y: { label: "delivered", most: 100, format: (share) => `${share}%` },
     },
     [
-      { ink: "flooding", label: "flooding", values: curve(theirs) },
-      { ink: "data", label: "MPL", values: curve(ours) },
+      { ink: "flooding", label: "flooding", values: curve(flooding) },
+      { ink: "data", label: "MPL", values: curve(mpl) },
     ],
   );
 }

@@ -52,7 +52,7 @@ figcaption, form { display: flex; flex-wrap: wrap; align-items: center; gap: 6px
 #tree { stroke: var(--data); stroke-width: 1.5; opacity: 0.75; }
 #nodes circle { fill: var(--ink, var(--card)); stroke: var(--quiet); vector-effect: non-scaling-stroke; }
 #nodes .sending { stroke: var(--data); stroke-width: 14; stroke-opacity: 0.3; }
-#names text { fill: var(--text); font-size: 20px; text-anchor: middle; pointer-events: none; }
+#names text { fill: var(--text); stroke: var(--card); stroke-width: 6; paint-order: stroke; font-size: 24px; text-anchor: middle; pointer-events: none; }
 button, select { padding: 4px 8px; font: inherit; max-width: 100%; }
 button { min-width: 70px; }
 input { flex: 1 1 100%; margin: 0; accent-color: var(--data); }
