@@ -43,7 +43,7 @@ function revokedBy(assignment: Assignment, wish: Wish, held: Resource | undefine
   const { type, clients, plan } = assignment;
   if (type !== "renew" && type !== "rebind") return [];
   const isTaken = ({ value }: Resource): boolean =>
-    clients.holderOf(value) !== undefined || plan.ownerOf(value) !== undefined;
+    clients.holderOf(value) !== undefined || plan.reservations.has(value);
   const named = wish.hints.filter((hint) => type === "renew" || isTaken(hint) || !suitsLink(assignment, hint));
   const unique = new Map([...named, ...(held ? [held] : [])].map((resource) => [resource.value, resource]));
   return [...unique.values()].filter(({ value }) => value !== granted?.value);
@@ -76,10 +76,7 @@ export function assign(assignment: Assignment, wishes: readonly Wish[]): Verdict
   const verdicts: Verdict[] = [];
   for (const asked of wishes) {
     const wish = plan.settings.preferred_prefix === "ignore" ? { ...asked, preferredPrefixes: undefined } : asked;
-    // A reservation goes to one IA only: the first of its kind that takes it.
-    const isSpent = verdicts.some(({ granted }) => granted?.kind === wish.kind && plan.ownerOf(granted.value));
-    const profile = isSpent ? { ...assignment.profile, reservation: undefined } : assignment.profile;
-    const verdict = judge({ ...assignment, profile }, wish, room > 0);
+    const verdict = judge(assignment, wish, room > 0);
     verdicts.push(verdict);
     if (!verdict.granted) continue;
     if (!heldFor(leases, wish)) room--;

@@ -3,8 +3,9 @@ import { covers, macFromBigInt, overlaps, quadrantOf, type Range } from "../conf
 import type { Random } from "../core/random.ts";
 import { addressFromBigInt } from "../net/address.ts";
 import type { ClientTable } from "./clients.ts";
-import { isOnLink, type Plan, type Profile, reservedResource, type ServedLink } from "./plan.ts";
+import { isOnLink, type Plan, type Profile, type ServedLink } from "./plan.ts";
 import type { Pool } from "./pool.ts";
+import { reservedResource } from "./reservations.ts";
 import { rangeOf, toPrefix } from "./resource.ts";
 import type { Resource } from "./types.ts";
 import type { Wish } from "./wishes.ts";
@@ -24,8 +25,7 @@ function rangeOfPrefixText(value: string): Range {
 
 /** Whether the configuration lets this client have this lease here. */
 export function isAllowed({ plan, link, profile }: Setting, resource: Resource): boolean {
-  const owner = plan.ownerOf(resource.value);
-  if (!owner) {
+  if (!plan.reservations.has(resource.value)) {
     const range = rangeOf(resource);
     return link.pools.some((pool) => pool.fits(resource, range));
   }
@@ -76,7 +76,7 @@ export function choose(setting: Setting, wish: Wish, held: Resource | undefined,
   if (wish.isImpossible) return undefined;
   const reserved = reservedResource(setting.profile.reservation, wish.kind);
   if (reserved && isAllowed(setting, reserved) && meetsWish(wish, reserved)) {
-    if (held?.value === reserved.value || setting.clients.holderOf(reserved.value) === undefined) return reserved;
+    if (held?.value === reserved.value || setting.plan.reservations.isFree(reserved.value)) return reserved;
   }
   // RFC 8948 §3.1: a block that is in use is extended, and the quadrants guide only the choice of another.
   const isInUse = wish.kind === "mac" && wish.hints.some((hint) => hint.value === held?.value);

@@ -17,7 +17,7 @@ export function nameFor({ plan, clients, profile, duid }: Setting, wanted: Clien
   const label = reserved ?? hostLabel(wanted?.name ?? "");
   const name = label.includes(".") ? label : label && suffix && `${label}.${suffix}`;
   if (!name || name.length > MAX_NAME_CHARACTERS) return undefined;
-  if (!reserved && (plan.isReservedName(label) || plan.isReservedName(name))) return undefined;
+  if (!reserved && (plan.reservations.hasName(label) || plan.reservations.hasName(name))) return undefined;
   return (clients.bearerOf(name) ?? duid) === duid ? name : undefined;
 }
 

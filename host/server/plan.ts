@@ -4,12 +4,13 @@ import { draftCodes, type ServerConfig } from "../config/server.ts";
 import type { LinkSettings, Reservation, ServerSettings } from "../config/server-keys.ts";
 import { toMessageOptions } from "../config/server-options.ts";
 import { type LeaseTimes, timesOfLink } from "../config/server-times.ts";
-import { covers, type Range, rangeOfAddress, rangeOfPrefix } from "../config/server-values.ts";
+import { covers, overlaps, type Range, rangeOfAddress, rangeOfPrefix } from "../config/server-values.ts";
 import { formatPrefix } from "../net/address.ts";
 import type { DraftCodes, MessageOptions } from "../wire/index.ts";
 import { Pool } from "./pool.ts";
-import { rangeOf } from "./resource.ts";
-import type { LeaseKind, Resource } from "./types.ts";
+import { Reservations } from "./reservations.ts";
+import { rangeOf, toPrefix } from "./resource.ts";
+import type { Resource } from "./types.ts";
 
 const DIGEST_CHARACTERS = 12;
 
@@ -31,13 +32,6 @@ export interface Profile {
   readonly digest: string;
 }
 
-export function reservedResource(reservation: Reservation | undefined, kind: LeaseKind): Resource | undefined {
-  if (kind === "address" && reservation?.address) return { kind, value: reservation.address };
-  if (kind === "prefix" && reservation?.prefix) return { kind, value: formatPrefix(reservation.prefix) };
-  if (kind === "mac" && reservation?.assigned_mac) return { kind, value: reservation.assigned_mac, count: 1 };
-  return undefined;
-}
-
 export function isOnLink(link: ServedLink, address: string): boolean {
   const range = rangeOfAddress(address);
   return link.onLink.some((prefix) => covers(prefix, range));
@@ -57,14 +51,10 @@ function poolsOf(link: LinkSettings): Pool[] {
 export class Plan {
   readonly settings: ServerSettings;
   readonly codes: DraftCodes;
+  readonly reservations: Reservations;
   readonly #links: ServedLink[];
   readonly #macPools: Pool[];
   readonly #ipPools: Pool[];
-  readonly #byDuid = new Map<string | undefined, Reservation>();
-  readonly #byMac = new Map<string | undefined, Reservation>();
-  /** By reserved address, prefix or MAC. */
-  readonly #owners = new Map<string, Reservation>();
-  readonly #reservedNames = new Set<string>();
   readonly #profiles = new Map<Reservation | undefined, Map<ServedLink | undefined, Profile>>();
 
   constructor({ server, codes }: ServerConfig) {
@@ -80,7 +70,8 @@ export class Plan {
       pools: [...poolsOf(settings), ...this.#macPools],
     }));
     this.#ipPools = this.#links.flatMap((link) => link.pools.filter((pool) => pool.shape.kind !== "mac"));
-    for (const reservation of server.reservations) this.#reserve(reservation);
+    this.reservations = new Reservations(server.reservations);
+    for (const resource of this.reservations.resources) this.#markPools(resource, rangeOf(resource), 1);
   }
 
   linkOfInterface(name: string): ServedLink | undefined {
@@ -92,49 +83,33 @@ export class Plan {
     return this.#links.find((link) => link.selectors.some((selector) => covers(selector, range)));
   }
 
-  ownerOf(value: string): Reservation | undefined {
-    return this.#owners.get(value);
-  }
-
-  isReservedName(name: string): boolean {
-    return this.#reservedNames.has(name);
-  }
-
-  /** Tells the pools that a resource has one holder more, or one less. */
+  /** Counts one lease of a resource more, or one less. */
   mark(resource: Resource, change: 1 | -1): void {
     const range = rangeOf(resource);
-    for (const pool of resource.kind === "mac" ? this.#macPools : this.#ipPools) {
-      // Addresses on a link are no part of a prefix that is delegated with that link's prefix excluded.
-      if (pool.shape.exclude && resource.kind !== "prefix") continue;
-      if (resource.kind === "prefix" && pool.shape.kind !== "prefix" && this.#isExcluded(pool.shape.range)) continue;
-      pool.mark(range, change);
-    }
+    this.reservations.mark(range, change);
+    this.#markPools(resource, range, change);
   }
 
   profile(link: ServedLink | undefined, duid: string | undefined, mac: string | undefined): Profile {
-    const reservation = this.#byDuid.get(duid) ?? this.#byMac.get(mac);
+    const reservation = this.reservations.of(duid, mac);
     const byLink = this.#profiles.get(reservation) ?? new Map<ServedLink | undefined, Profile>();
     const profile = byLink.get(link) ?? this.#makeProfile(link, reservation);
     this.#profiles.set(reservation, byLink.set(link, profile));
     return profile;
   }
 
-  #isExcluded(range: Range): boolean {
-    return this.#ipPools.some(
-      ({ shape }) => shape.exclude && covers(rangeOf({ kind: "prefix", value: shape.exclude }), range),
-    );
+  #markPools({ kind }: Resource, range: Range, change: 1 | -1): void {
+    for (const pool of kind === "mac" ? this.#macPools : this.#ipPools) {
+      if (!overlaps(pool.shape.range, range)) continue;
+      // A delegated prefix and the addresses in the part that is excluded from it do not collide (RFC 6603).
+      const addresses =
+        kind !== "prefix" ? pool.shape.kind === "prefix" && range : pool.shape.kind !== "prefix" && pool.shape.range;
+      if (!addresses || !this.#isExcluded(addresses)) pool.mark(range, change);
+    }
   }
 
-  #reserve(reservation: Reservation): void {
-    if (reservation.duid) this.#byDuid.set(reservation.duid, reservation);
-    if (reservation.mac) this.#byMac.set(reservation.mac, reservation);
-    if (reservation.name) this.#reservedNames.add(reservation.name);
-    for (const kind of ["address", "prefix", "mac"] as const) {
-      const resource = reservedResource(reservation, kind);
-      if (!resource) continue;
-      this.#owners.set(resource.value, reservation);
-      this.mark(resource, 1);
-    }
+  #isExcluded(range: Range): boolean {
+    return this.#ipPools.some(({ shape }) => shape.exclude && covers(rangeOfPrefix(toPrefix(shape.exclude)), range));
   }
 
   #makeProfile(link: ServedLink | undefined, reservation: Reservation | undefined): Profile {
