@@ -1,32 +1,22 @@
 /** One function for each message that a client sends (RFC 8415 §18.3). Each says what to answer and what to keep. */
-import { type LeaseTimes, leaseTimes } from "../config/server-times.ts";
-import type { Random } from "../core/random.ts";
-import { INFINITY, type Message, type MessageOptions, OptionCode, type Status } from "../wire/index.ts";
-import { assign, heldFor, NO_BINDING, NOT_ON_LINK } from "./assign.ts";
-import { type Setting, suitsLink } from "./choose.ts";
+import { INFINITY, type MessageOptions, OptionCode, type Status } from "../wire/index.ts";
+import { assign, type Exchange, heldFor, NO_BINDING, NOT_ON_LINK, timesOf } from "./assign.ts";
+import { suitsLink } from "./choose.ts";
 import { fqdnAnswer, nameFor } from "./naming.ts";
-import { asksFor } from "./options.ts";
-import type { Client, Lease, LeaseAction, Resource } from "./types.ts";
+import { asksFor, DEFAULT_REFRESH_SECONDS } from "./options.ts";
+import type { Profile } from "./plan.ts";
+import type { Client, Lease, LeaseAction } from "./types.ts";
 import { toIaOptions, type Verdict, type Wish } from "./wishes.ts";
 
 const SUCCESS: Status = { code: "Success" };
 
-/** The most seconds that a lease may last, where the server's own prefix is only leased. */
-export type LifetimeLimit = (resource: Resource) => { preferred: number; valid: number } | undefined;
-
-export interface Exchange extends Setting {
-  readonly message: Message;
-  readonly wishes: readonly Wish[];
-  /** The client's record, or an empty one. */
-  readonly client: Client;
-  readonly now: number;
-  readonly random: Random;
-  readonly registersNames: boolean;
-  readonly lifetimeLimit: LifetimeLimit | undefined;
-}
+/** A stateless client is forgotten when it has missed this many refreshes. */
+const MISSED_REFRESHES = 2;
+/** Even one that is told never to refresh is not remembered for ever. */
+const LONGEST_REFRESH_SECONDS = 365 * 86_400;
 
 export interface Outcome {
-  readonly answer: MessageOptions;
+  readonly answer?: MessageOptions;
   readonly verdicts?: readonly Verdict[];
   /** The client's record from now on. Absent if nothing changes. */
   readonly client?: Client;
@@ -35,17 +25,6 @@ export interface Outcome {
 
 export function expiryOf(now: number, seconds: number): number {
   return seconds === INFINITY ? Number.POSITIVE_INFINITY : now + seconds * 1000;
-}
-
-function limitedTimes({ profile: { times }, lifetimeLimit }: Exchange, resource: Resource): LeaseTimes {
-  const limit = lifetimeLimit?.(resource);
-  if (!limit) return times;
-  const valid = Math.min(times.valid, limit.valid);
-  const shortened = leaseTimes({
-    valid_lifetime: valid,
-    preferred_lifetime: Math.min(times.preferred, limit.preferred, valid),
-  });
-  return { ...shortened, t1: Math.min(times.t1, shortened.t1), t2: Math.min(times.t2, shortened.t2) };
 }
 
 function applyVerdicts({ client, now }: Exchange, verdicts: readonly Verdict[]) {
@@ -60,7 +39,7 @@ function applyVerdicts({ client, now }: Exchange, verdicts: readonly Verdict[]) 
     }
     if (!granted) continue;
     const { kind, value, count, valid } = granted;
-    const lease: Lease = { kind, iaid: wish.iaid, value, ...(count && { count }), expires: expiryOf(now, valid) };
+    const lease: Lease = { kind, iaid: wish.iaid, value, count, expires: expiryOf(now, valid) };
     leases.add(lease);
     changes.push({ action: isRenewal ? "renewed" : "assigned", lease });
   }
@@ -70,13 +49,8 @@ function applyVerdicts({ client, now }: Exchange, verdicts: readonly Verdict[]) 
 /** Solicit, Request, Renew and Rebind. */
 export function lease(exchange: Exchange): Outcome {
   const { message, client, plan, profile } = exchange;
-  const timesOf = (resource: Resource): LeaseTimes => limitedTimes(exchange, resource);
-  const wantsExclusion = asksFor(message, OptionCode.prefixExclude);
-  const verdicts = assign(
-    { ...exchange, type: message.type, leases: client.leases, wantsExclusion, timesOf },
-    exchange.wishes,
-  );
-  const times = verdicts.flatMap(({ granted }) => (granted ? timesOf(granted) : []));
+  const verdicts = assign(exchange);
+  const times = verdicts.flatMap(({ granted }) => (granted ? timesOf(exchange, granted) : []));
   const earliest = (key: "t1" | "t2"): number => (times.length > 0 ? Math.min(...times.map((time) => time[key])) : 0);
   const suffix = asksFor(message, plan.codes.domainSuffix) ? profile.options.domainSuffix : undefined;
   const answer = toIaOptions(verdicts, { t1: earliest("t1"), t2: earliest("t2") }, suffix);
@@ -92,17 +66,24 @@ export function lease(exchange: Exchange): Outcome {
     answer,
     verdicts,
     changes,
-    client: { ...client, leases, name: registers ? name : undefined, forgetAt: undefined },
+    client: { duid: client.duid, leases, reconfigureKey: client.reconfigureKey, name: registers ? name : undefined },
   };
 }
 
 /** Undefined if the server cannot tell, and so must stay silent. */
-export function confirm(exchange: Exchange): Outcome | undefined {
+export function confirm(exchange: Exchange): Status | undefined {
   const addresses = exchange.wishes.flatMap(({ kind, hints }) =>
     kind === "address" || kind === "temporary" ? hints : [],
   );
   if (addresses.length === 0 || exchange.link.onLink.length === 0) return undefined;
-  return { answer: { status: addresses.every((address) => suitsLink(exchange, address)) ? SUCCESS : NOT_ON_LINK } };
+  return addresses.every((address) => suitsLink(exchange, address)) ? SUCCESS : NOT_ON_LINK;
+}
+
+/** Information-request. A client without leases is remembered only so that it can be sent a Reconfigure. */
+export function inform(client: Client, { options }: Profile, now: number): Outcome {
+  if (client.leases.length > 0) return {};
+  const refresh = Math.min(options.informationRefreshTime ?? DEFAULT_REFRESH_SECONDS, LONGEST_REFRESH_SECONDS);
+  return { client: { ...client, forgetAt: expiryOf(now, MISSED_REFRESHES * refresh) } };
 }
 
 /** Release and Decline. These need no link, so that a client can give back what it got on a link that is gone. */

@@ -6,7 +6,7 @@ import { domainName } from "../config/values.ts";
 import type { GatewayStatus } from "../gateway/ledger.ts";
 import { isLinkLocal, parseAddress, prefixContains } from "../net/address.ts";
 import { INFINITY, type TimeSource } from "../wire/index.ts";
-import type { LifetimeLimit } from "./exchange.ts";
+import type { LifetimeLimit } from "./assign.ts";
 import { toPrefix } from "./resource.ts";
 
 /** ND_PREFERRED_LIMIT and ND_VALID_LIMIT, which RFC 9096 §3.4 asks of leases on a LAN too. */

@@ -31,8 +31,7 @@ export class ReconfigureKeys {
    */
   issue(message: Message, client: Client): { key: string | undefined; options: MessageOptions } {
     const { reconfigureKey: held, duid } = client;
-    const isAside = message.type === "information-request" && client.leases.length > 0;
-    const isContinuation = message.type === "renew" || message.type === "rebind" || isAside;
+    const isContinuation = message.type === "renew" || message.type === "rebind";
     const isRetransmission = held !== undefined && this.#recent.get(duid) === message.transactionId;
     if (!message.reconfigureAccept) return { key: isContinuation ? held : undefined, options: {} };
     if (isContinuation && held && !isRetransmission) return { key: held, options: { reconfigureAccept: true } };

@@ -67,13 +67,22 @@ export interface ServerIdentity {
   readonly generation: number;
 }
 
-function toRecord({ duid: _, leases, forgetAt, ...rest }: Client, clock: Clock): unknown {
+function toRecord({ leases, path, reconfigureKey, settings, forgetAt, name }: Client, clock: Clock): unknown {
   const now = clock.now();
   return {
     written: clock.date() ?? 0,
-    leases: leases.map(({ expires, ...lease }) => ({ ...lease, remaining: expires - now })),
+    leases: leases.map(({ kind, iaid, value, count, expires }) => ({
+      kind,
+      iaid,
+      value,
+      count,
+      remaining: expires - now,
+    })),
+    path,
+    reconfigureKey,
+    settings,
     forgetIn: forgetAt === undefined ? undefined : forgetAt - now,
-    ...rest,
+    name,
   };
 }
 

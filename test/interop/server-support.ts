@@ -1,0 +1,66 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Namespace, type Process, requireProgram, SIXGATE } from "./support/index.ts";
+
+/** Starts `sixgate serve --json`. The state folder belongs to the namespace, so a second start there is a restart. */
+export async function startServer(namespace: Namespace, device: string, config: string, flags: string[] = []) {
+  await namespace.linkLocal(device);
+  const state = ["--state-dir", join(namespace.directory, "state")];
+  const process = namespace.spawn([
+    ...SIXGATE,
+    "serve",
+    "--json",
+    ...state,
+    "--config",
+    namespace.file("server.toml", config),
+    ...flags,
+  ]);
+  const events = (fields) =>
+    process.jsonLines().filter((event) => Object.entries(fields).every(([key, value]) => event[key] === value));
+  const waitFor = (fields, count = 1) =>
+    process.until(`event ${count} like ${JSON.stringify(fields)}`, () => events(fields)[count - 1]);
+  await waitFor({ event: "started" });
+  return {
+    process,
+    events,
+    waitFor,
+    status: () => JSON.parse(namespace.execute([...SIXGATE, "leases", "--json", ...state])),
+    reload(changed: string) {
+      namespace.file("server.toml", changed);
+      process.signal("SIGHUP");
+    },
+  };
+}
+
+/** Runs ISC's client, with its hook off, until its lease file shows a lease. `run` starts it again on the same files. */
+export async function startDhclient(namespace: Namespace, device: string, flags: string[], config = "") {
+  await namespace.linkLocal(device);
+  const leaseFile = namespace.file("dhclient.leases", "");
+  const files = ["-cf", namespace.file("dhclient.conf", config), "-lf", leaseFile, "--no-pid"];
+  const run = (...more: string[]): Process =>
+    namespace.spawn(["dhclient", "-6", "-d", "-sf", "/bin/true", ...files, ...flags, ...more, device]);
+  const process = run();
+  const lease = await process.until(
+    "dhclient's lease",
+    () => readFileSync(leaseFile, "utf8").match(/^lease6 \{.*?^\}/ms)?.[0],
+  );
+  return { process, run, lease, address: lease.match(/iaaddr (\S+)/)?.[1], prefix: lease.match(/iaprefix (\S+)/)?.[1] };
+}
+
+/** Runs dhcpcd, with its hook off, until it has an address and a prefix. Its fixed folders are private mounts. */
+export async function startDhcpcd(namespace: Namespace, device: string) {
+  await namespace.linkLocal(device);
+  const config = namespace.file(
+    "dhcpcd.conf",
+    `duid\nipv6only\nnoipv6rs\nnodelay\noption rapid_commit\ninterface ${device}\nia_na 1\nia_pd 2 -\n`,
+  );
+  const mounts = "mount -t tmpfs none /run && mount -t tmpfs none /var/lib/dhcpcd";
+  const dhcpcd = [requireProgram("dhcpcd"), "--nobackground", "--script", "/bin/true", "--config", config, device];
+  const process = namespace.spawn(["unshare", "--mount", "sh", "-c", `${mounts} && exec "$@"`, "sh", ...dhcpcd]);
+  const [, prefix] = await process.waitForOutput(/delegated prefix (\S+)/);
+  return {
+    process,
+    prefix,
+    address: await process.until("dhcpcd's address", () => namespace.addresses(device)[0]?.local),
+  };
+}
