@@ -72,7 +72,7 @@ async function measure(lab: Lab, name: string, start: (host: Namespace) => Promi
       "CPU µs an exchange": Math.round(((cpuSeconds(server) - before) / replies) * 1e6),
       "mean Reply ms": meanMs,
       "longest Reply ms": longestMs,
-      unanswered: batchSize - replies,
+      unanswered: Math.max(0, batchSize - replies),
       "resident MiB": residentMiB(server),
     });
   }

@@ -52,6 +52,7 @@ function linkFor(name: string, prefix: Prefix, server: ServerSettings): LinkSett
     address_pools,
     temporary_pools,
     prefix_pools,
+    route_prefixes: known?.route_prefixes ?? !(known?.options.default_routers ?? server.options.default_routers),
     options: { ...router, ...known?.options },
   };
 }

@@ -35,6 +35,7 @@ export const serverLinkSchema = z
     address_pools: z.array(addressRange).optional(),
     temporary_pools: z.array(addressRange).optional(),
     prefix_pools: z.array(prefixPool).default([]),
+    route_prefixes: z.boolean().optional(),
     ...timeKeys,
     options: serverOptionsSchema.default({}),
   })

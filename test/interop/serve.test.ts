@@ -2,7 +2,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { startDhclient, startDhcpcd, startServer } from "./server-support.ts";
-import { SIXGATE, startCapture } from "./support/index.ts";
+import { SIXGATE, startCapture, until } from "./support/index.ts";
 import { test } from "./support/test.ts";
 
 const FLAGS = ["--interface", "eth0", "--prefix", "2001:db8:1::/48"];
@@ -27,6 +27,10 @@ test.concurrent("dhclient and dhcpcd get an address and a prefix, which survive 
   }
   expect(dhclient.lease).toContain("dhcp6.name-servers 2001:db8::53;");
 
+  const routed = () => host.routes("proto dhcp").map(({ dst }) => dst);
+  await until("a route to each prefix", () => routed().length === 2);
+  expect(host.routeTo(dhclient.prefix.replace("/56", "1")).gateway).toBe(await one.linkLocal("eth0"));
+
   await server.process.stop("SIGKILL");
   appendFileSync(join(host.directory, "state/server/leases"), '1234abcd ["00030001');
   const restarted = await startServer(host, "eth0", CONFIG, FLAGS);
@@ -35,6 +39,7 @@ test.concurrent("dhclient and dhcpcd get an address and a prefix, which survive 
   dhclient.run("-r");
   await restarted.waitFor({ action: "released" }, 2);
   expect(valuesOf(restarted)).toEqual([dhcpcd.address, dhcpcd.prefix].sort());
+  await until("the released prefix's route to go", () => routed().join() === dhcpcd.prefix);
   expect(await restarted.process.stop()).toBe(0);
   expect(await capture.fields("udp.srcport == 547 && _ws.malformed", ["frame.number"])).toEqual([]);
 });

@@ -15,9 +15,11 @@ export async function startServer(namespace: Namespace, device: string, config: 
     namespace.file("server.toml", config),
     ...flags,
   ]);
-  const events = (fields) =>
-    process.jsonLines().filter((event) => Object.entries(fields).every(([key, value]) => event[key] === value));
-  const waitFor = (fields, count = 1) =>
+  const events = (fields: object) =>
+    process
+      .jsonLines<Record<string, unknown>>()
+      .filter((event) => Object.entries(fields).every(([key, value]) => event[key] === value));
+  const waitFor = (fields: object, count = 1) =>
     process.until(`event ${count} like ${JSON.stringify(fields)}`, () => events(fields)[count - 1]);
   await waitFor({ event: "started" });
   return {

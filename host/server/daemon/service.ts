@@ -15,6 +15,7 @@ import { DhcpServer } from "../server.ts";
 import type { Client, Peer, ServerEvent } from "../types.ts";
 import { LeaseFile, readLeaseFile } from "./lease-file.ts";
 import { ClientNames } from "./names.ts";
+import { DelegatedRoutes } from "./routes.ts";
 import { ServerSockets, type Transport, type TransportListener } from "./sockets.ts";
 import { statusOf } from "./status.ts";
 
@@ -46,6 +47,8 @@ export class ServerService {
   readonly #leases: LeaseFile;
   readonly #names: ClientNames | undefined;
   readonly #transport: Transport;
+  readonly #routes: DelegatedRoutes;
+  #routedInterfaces = new Set<string | undefined>();
   #lock: Server | undefined;
   #outbox: [Uint8Array, Peer][] = [];
   #flushing: NodeJS.Immediate | undefined;
@@ -80,6 +83,7 @@ export class ServerService {
       config.server.dns_update &&
       new ClientNames(join(directory, "names"), config.server.dns_update, clock, onEvent, warn);
     for (const client of clients) this.#names?.follow(client);
+    this.#routes = new DelegatedRoutes(clock, warn);
     const listener: TransportListener = { receive: (payload, peer) => this.#server.receive(payload, peer), warn };
     this.#transport = options.transport?.(listener) ?? new ServerSockets(listener);
     this.#leases = new LeaseFile(path, clock, { duid, generation }, () => this.#server.clients());
@@ -109,6 +113,7 @@ export class ServerService {
       throw new UsageError("server.duid and server.dns_update cannot change in a running server; restart it");
     }
     await this.#transport.listen(interfacesOf(config.server));
+    this.#routeAll(config);
     return this.#server.reload(config);
   }
 
@@ -124,11 +129,22 @@ export class ServerService {
   async #open(): Promise<void> {
     this.#leases.flush();
     await this.#transport.listen(interfacesOf(this.#options.config.server));
+    this.#routeAll(this.#options.config);
+  }
+
+  #routeAll({ server }: ServerConfig): void {
+    this.#routedInterfaces = new Set(server.links.filter((link) => link.route_prefixes).map((link) => link.interface));
+    for (const client of this.#server.clients()) this.#route(client);
+  }
+
+  #route(client: Client): void {
+    this.#routes.follow(client, this.#routedInterfaces.has(client.path?.peer.interface));
   }
 
   #save(client: Client): void {
     this.#leases.save(client);
     this.#names?.follow(client);
+    this.#route(client);
     this.#flushSoon();
   }
 

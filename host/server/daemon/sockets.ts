@@ -1,4 +1,4 @@
-import { createSocket, type Socket } from "node:dgram";
+import { createSocket, type Socket, type SocketOptions } from "node:dgram";
 import { once } from "node:events";
 import { networkInterfaces } from "node:os";
 import { hasCode } from "../../daemon/error-code.ts";
@@ -9,8 +9,8 @@ import type { OwnAddress } from "../options.ts";
 import type { Peer } from "../types.ts";
 
 const RESCAN_MS = 1000;
-/** Room for the Solicits of a whole site after a power cut. The kernel may grant less. */
-const RECEIVE_BUFFER_BYTES = 4 << 20;
+/** About a thousand messages. Behind a longer queue, clients would have asked again before their answer left. */
+const RECEIVE_BUFFER_BYTES = 1 << 19;
 
 /** One address to listen at. Node does not say where a datagram was sent to, so each address gets a socket. */
 interface Binding {
@@ -36,6 +36,9 @@ export interface TransportListener {
   receive(payload: Uint8Array, peer: Peer): void;
   warn(message: string): void;
 }
+
+/** Every address here is a literal. Node would ask the resolver about one whose interface has an unusual name. */
+const lookup: SocketOptions["lookup"] = (address, _, done) => process.nextTick(done, null, address, 6);
 
 function keyOf(interfaceName: string, address: string): string {
   return `${address}%${interfaceName}`;
@@ -167,7 +170,13 @@ export class ServerSockets implements Transport {
 
   async #bind(key: string, binding: Binding): Promise<void> {
     const reuseAddr = this.#sharesPort || binding.address === ALL_SERVERS;
-    const socket = createSocket({ type: "udp6", ipv6Only: true, reuseAddr, recvBufferSize: RECEIVE_BUFFER_BYTES });
+    const socket = createSocket({
+      type: "udp6",
+      ipv6Only: true,
+      reuseAddr,
+      recvBufferSize: RECEIVE_BUFFER_BYTES,
+      lookup,
+    });
     try {
       socket.bind(SERVER_PORT, scoped(binding.address, binding.interface));
       await once(socket, "listening");

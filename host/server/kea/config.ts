@@ -72,6 +72,7 @@ function sharedNetwork(writing: Writing, link: LinkSettings, index: number, ids:
   const relays = link.relay_prefixes.filter(({ length }) => length === 128).map(({ address }) => address);
   if (relays.length < link.relay_prefixes.length)
     note(`${key}.relay_prefixes`, "Kea matches single addresses; only each /128 is kept");
+  if (link.route_prefixes) note(`${key}.route_prefixes`, "Kea installs no routes");
   if (link.temporary_pools.length > 0) note(`${key}.temporary_pools`, "Kea assigns no temporary addresses");
   if (link.options.domain_suffix) note(`${key}.options.domain_suffix`, `${SUFFIX_LOSS}; left out`);
   const prefixPools = link.prefix_pools.map(({ prefix, length, exclude }) => ({
