@@ -1,5 +1,6 @@
 /** Multicast between the mesh and the other links, as the coordinator sees it. */
 import { Drop, EventKind, MAX_LINKS, Role } from "../generated/boundary";
+import { withholdBacklog } from "../mpl";
 import { transportChecksum } from "../node/input";
 import { Link, linkAt } from "../node/link";
 import { IcmpMessage, IcmpType } from "../wire/icmpv6";
@@ -21,6 +22,8 @@ export function configure(): void {
 }
 
 export function start(): void {
+  // Another gateway may have carried it out before this one came.
+  if (groupCount) withholdBacklog();
   for (let index: u32 = 0; index < groupCount; index++) setMembership(groupAt(index), EventKind.Join);
   for (let index: u32 = 0; index < MAX_LINKS; index++) listenForReports(linkAt(index));
 }

@@ -15,9 +15,6 @@ import { Domain, findDomain } from "./domain";
 import { isOwnIdWanted } from "./identity";
 import { addSeed, findSeed, Seed, wantedId } from "./seed-set";
 
-/** A restarted node asks its neighbours about this many times what they hold, before it delivers again. */
-const QUIET_IN_HOPS: u32 = 8;
-
 /** What the last data message brought, for the border. Both are null unless it was new and from another node. */
 @unmanaged
 export class Arrival {
@@ -112,7 +109,7 @@ function unwrap(packet: Ipv6Packet): Ipv6Packet {
 
 function deliver(domain: Domain, link: Link, datagram: Ipv6Packet): void {
   // Saved because a node restarts on its default timers, while its neighbours answer at the pace of these.
-  const quietMs = QUIET_IN_HOPS * domain.hopMs;
+  const quietMs = domain.neededQuietMs;
   if (domain.saved.quietMs !== quietMs) requestSave();
   domain.saved.quietMs = quietMs;
   link.emit(EventKind.Deliver, 0, addressOf(datagram), datagram.length);

@@ -18,6 +18,9 @@ import { intervalMs, Trickle } from "./trickle";
 /** A seed's entry lasts at least this many runs of a data timer, or neighbours would keep a message alive for ever. */
 const MIN_LIFETIME_IN_RUNS: u64 = 4;
 
+/** A restarted node asks its neighbours about this many times what they hold, before it delivers again. */
+const QUIET_IN_HOPS: u32 = 8;
+
 export const config = changetype<MplConfig>(memory.data(MplConfig.SIZE, 8));
 
 const CONTROL_ADDRESS = changetype<Address>(memory.data(ADDRESS_SIZE, 8));
@@ -60,6 +63,10 @@ export class Domain {
   /** The longer of the two Imin: in about this time a neighbour answers. */
   get hopMs(): u32 {
     return max(this.status.data.iminMs, this.status.control.iminMs);
+  }
+
+  get neededQuietMs(): u32 {
+    return QUIET_IN_HOPS * this.hopMs;
   }
 
   /** Good until the next call. */

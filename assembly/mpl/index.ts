@@ -52,6 +52,15 @@ export function start(): void {
   }
 }
 
+/** Even at a first start, delivers nothing that is in the mesh already. Call it after `start`. */
+export function withholdBacklog(): void {
+  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
+    const domain = domainAt(index);
+    domain.quietUntil = NEVER;
+    if (!domain.saved.quietMs) domain.saved.quietMs = domainAt(0).neededQuietMs;
+  }
+}
+
 export function followCarrier(link: Link): void {
   for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
     const domain = domainAt(index);
