@@ -81,8 +81,9 @@ function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOpti
 
   const protocol = changetype<ExtensionHeader>(packet.payload).nextHeader;
   if (BORDER && (protocol === <u32>Protocol.Ipv6 || protocol === NO_NEXT_HEADER)) arrival.tunnel = packet;
+  if (protocol === NO_NEXT_HEADER) return Drop.None;
   if (isWithheld) link.notify(Notice.MplWithheld);
-  else if (protocol !== NO_NEXT_HEADER) deliver(domain, link, unwrap(packet));
+  else deliver(domain, link, unwrap(packet));
   return Drop.None;
 }
 

@@ -10,6 +10,7 @@ export const SEED = "2001:db8::5eed";
 export const PORT = 4000;
 export const NO_CONTROL = { control: { expirations: 0 } };
 
+const NO_DHCP = { dhcp: { mode: "off" } };
 const ID_SIZES = [0, 2, 8, 16];
 
 export const hex = (text) => Uint8Array.from(Buffer.from(text.replaceAll(" ", ""), "hex"));
@@ -82,7 +83,7 @@ export const say = (node, payload, more = {}) => node.gateway.multicast({ port: 
 
 /** A node whose first control messages are over. */
 export function idleNode(mpl = {}, { links = ["mesh"], config, ...options } = {}) {
-  const node = new Bench({ links, config: { mpl, ...config }, ...options }).start();
+  const node = new Bench({ links, config: { mpl, ...NO_DHCP, ...config }, ...options }).start();
   node.clock.advance("10min");
   for (const link of Object.values(node.links)) link.sent();
   return node;
@@ -93,7 +94,7 @@ export function mesh(count, { mpl = {}, loss = 0, seed = 1, reaches = (a, b) => 
   const clock = new VirtualClock();
   const random = seededRandom(seed);
   const nodes = range(count).map(
-    (index) => new Bench({ links: ["mesh"], id: index + 1, seed: seed * 1000 + index, clock, config: { mpl } }),
+    (index) => new Bench({ links: ["mesh"], id: index + 1, seed: seed * 1000 + index, clock, config: { mpl, ...NO_DHCP } }),
   );
   const network = { clock, nodes, isCut: (_a, _b) => false };
   for (const [a, node] of nodes.entries()) {
