@@ -94,7 +94,8 @@ export function mesh(count, { mpl = {}, loss = 0, seed = 1, reaches = (a, b) => 
   const clock = new VirtualClock();
   const random = seededRandom(seed);
   const nodes = range(count).map(
-    (index) => new Bench({ links: ["mesh"], id: index + 1, seed: seed * 1000 + index, clock, config: { mpl, ...NO_DHCP } }),
+    (index) =>
+      new Bench({ links: ["mesh"], id: index + 1, seed: seed * 1000 + index, clock, config: { mpl, ...NO_DHCP } }),
   );
   const network = { clock, nodes, isCut: (_a, _b) => false };
   for (const [a, node] of nodes.entries()) {
