@@ -6,27 +6,26 @@ export const mpl: readonly Definition[] = [
   constant("MAX_MPL_DOMAINS", "The first is always ff03::fc.", 2),
 
   enumeration("Section", "", {
-    Mpl: [24, "Configuration: an MplConfig."],
-    MplDomain: [28, "Configuration: an MplDomainConfig. Saved state: an MplSaved. The domain's number is added."],
+    Mpl: [24, "Configuration: an MplConfig. Saved state: an MplSaved for each domain."],
+    MplDomains: [25, "Configuration: an MplDomainConfig for each domain."],
   }),
 
   struct("MplConfig", "The bounds apply to parameters from DHCPv6.", {
-    seedId: [bytes(16), "At the front."],
     minIminMs: "u32",
     maxK: "u16",
     maxDataExpirations: "u16",
-    seedIdCode: ["u8", "The S field of RFC 7731 §6.1."],
+    header: [bytes(24), "The hop-by-hop header of this seed's messages, with the MPL option first."],
     hasSeedId: ["u8", "If not, the id is the end of the first mesh link's link-local address."],
   }),
 
   struct("MplDomainConfig", "", {
-    links: ["u32", "One bit for each mesh link in the domain."],
+    links: ["u16", "One bit for each mesh link in the domain."],
     initial: [domainStatus, "The address is :: if DHCPv6 may name the domain. The source is Default or Static."],
   }),
 
   struct("MplSaved", "", {
     quietMs: ["u32", "How long after a restart nothing is delivered. 0 if nothing ever was."],
-    reservedUpTo: ["u8", "The first sequence number that this seed has certainly not used."],
+    reservedUpTo: ["u32", "Its low byte is the first sequence number that this seed has certainly not used."],
   }),
 
   enumeration("Drop", "", {

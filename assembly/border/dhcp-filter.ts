@@ -7,6 +7,13 @@ import { Port, UdpDatagram } from "../wire/udp";
 
 const ROUTING_HEADER: u32 = 43;
 const AUTHENTICATION_HEADER: u32 = 51;
+const LEADING_TO_PORT: u64 =
+  (1 << Protocol.HopByHop) |
+  (1 << ROUTING_HEADER) |
+  (1 << Protocol.Fragment) |
+  (1 << AUTHENTICATION_HEADER) |
+  (1 << Protocol.DestinationOptions) |
+  (1 << Protocol.Udp);
 const FRAGMENT_OFFSET_MASK: u32 = 0xfff8;
 
 const PEERS = memory.data(MAX_DHCP_PEERS * DhcpPeer.SIZE, 8);
@@ -28,7 +35,7 @@ export function isBarred(packet: Ipv6Packet): bool {
 function mayBeDhcp(packet: Ipv6Packet): bool {
   let protocol = packet.nextHeader;
   let at = packet.payload;
-  while (protocol === <u32>Protocol.Udp || isExtensionHeader(protocol)) {
+  while (protocol < 64 && (LEADING_TO_PORT >> protocol) & 1) {
     if (at + MIN_EXTENSION_HEADER_SIZE > packet.end) return true;
     if (protocol === <u32>Protocol.Udp) return changetype<UdpDatagram>(at).destinationPort - Port.DhcpClient <= 1;
     const header = changetype<ExtensionHeader>(at);
@@ -39,14 +46,4 @@ function mayBeDhcp(packet: Ipv6Packet): bool {
     protocol = header.nextHeader;
   }
   return false;
-}
-
-function isExtensionHeader(protocol: u32): bool {
-  return (
-    protocol === <u32>Protocol.HopByHop ||
-    protocol === ROUTING_HEADER ||
-    protocol === <u32>Protocol.Fragment ||
-    protocol === AUTHENTICATION_HEADER ||
-    protocol === <u32>Protocol.DestinationOptions
-  );
 }

@@ -18,6 +18,7 @@ import { linkAt } from "../node/link";
 import { loadSection } from "../node/stored";
 import { ADDRESS_SIZE, Address, Scope } from "../wire/address";
 import { addressOf, readU8, writeU8 } from "../wire/bytes";
+import { ALL_MLD_ROUTERS } from "../wire/mld";
 
 /** Where a unicast-prefix-based address holds the prefix, and how much of one fits (RFC 3306 §4). */
 const LENGTH_OFFSET: u32 = 3;
@@ -57,7 +58,7 @@ export function findGroup(address: Address): BorderGroup | null {
   return null;
 }
 
-/** The host's stack sends the MLD reports. On a LAN the join only lets the group's packets in. */
+/** The host's stack sends the MLD reports. On a LAN the joins only let the group's packets and reports in. */
 export function setMembership(group: BorderGroup, kind: EventKind): void {
   // The source follows the address. A filter that includes none leaves the group.
   const filterSize = kind === EventKind.Join ? 2 * ADDRESS_SIZE : ADDRESS_SIZE;
@@ -65,14 +66,15 @@ export function setMembership(group: BorderGroup, kind: EventKind): void {
     const link = linkAt(index);
     const isLan = link.role === <u32>Role.Lan;
     if (!hasPath(group, link.role, Role.Mesh) && !(isLan && hasPath(group, Role.Mesh, Role.Lan))) continue;
+    if (isLan) link.setMembership(kind, ALL_MLD_ROUTERS);
     if (isLan || group.source.isUnspecified) link.setMembership(kind, group.address);
     else link.emit(EventKind.GroupFilter, FilterMode.Include, addressOf(group), filterSize);
   }
 }
 
-/** Moves a derived group to the delegated prefix that stays preferred longest. Returns whether it changed. */
-export function followPrefix(group: BorderGroup): bool {
-  if (!group.isDerived) return false;
+/** Moves a derived group to the delegated prefix that stays preferred longest. */
+export function followPrefix(group: BorderGroup): void {
+  if (!group.isDerived) return;
   let prefix: Entry | null = null;
   for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
     if (entry.kind !== <u32>EntryKind.Prefix || entry.origin !== <u32>Origin.Dhcp) continue;
@@ -82,10 +84,9 @@ export function followPrefix(group: BorderGroup): bool {
   const length = prefix ? prefix.prefixLength : 0;
   const network = prefix ? prefix.address.network : 0;
   const address = addressOf(group.address);
-  if (readU8(address, LENGTH_OFFSET) === length && load<u64>(address, PREFIX_OFFSET) === network) return false;
+  if (readU8(address, LENGTH_OFFSET) === length && load<u64>(address, PREFIX_OFFSET) === network) return;
   setMembership(group, EventKind.Leave);
   writeU8(address, LENGTH_OFFSET, length);
   store<u64>(address, network, PREFIX_OFFSET);
   setMembership(group, EventKind.Join);
-  return true;
 }

@@ -10,8 +10,7 @@ import { loadPeers } from "./dhcp-filter";
 import { claim } from "./election";
 import { carryIn } from "./forward";
 import { followPrefix, groupAt, groupCount, loadGroups, setMembership } from "./groups";
-import { forgetListeners } from "./listeners";
-import { listenForReports, receiveListenerMessage, restartQuerier, tickQuerier } from "./querier";
+import { receiveListenerMessage, restartQuerier, tickQuerier } from "./querier";
 
 export { fromApplication, fromMesh } from "./forward";
 export { receiveListenerMessage } from "./querier";
@@ -25,7 +24,6 @@ export function start(): void {
   // Another gateway may have carried it out before this one came.
   if (groupCount) withholdBacklog();
   for (let index: u32 = 0; index < groupCount; index++) setMembership(groupAt(index), EventKind.Join);
-  for (let index: u32 = 0; index < MAX_LINKS; index++) listenForReports(linkAt(index));
 }
 
 export function followCarrier(link: Link): void {
@@ -34,11 +32,7 @@ export function followCarrier(link: Link): void {
 }
 
 export function tick(): void {
-  for (let index: u32 = 0; index < groupCount; index++) {
-    const group = groupAt(index);
-    if (!followPrefix(group)) continue;
-    for (let link: u32 = 0; link < MAX_LINKS; link++) forgetListeners(group, linkAt(link));
-  }
+  for (let index: u32 = 0; index < groupCount; index++) followPrefix(groupAt(index));
   for (let index: u32 = 0; index < MAX_LINKS; index++) tickQuerier(linkAt(index));
 }
 

@@ -10,6 +10,11 @@ import { indexOf } from "./groups";
 /** Two queries a second apart, and a second for the rounding of these timers. */
 const LAST_LISTENER_QUERY_S: u32 = 3;
 
+const EXCLUDING_TYPES: u32 = (1 << RecordType.IsExclude) | (1 << RecordType.ToExclude);
+const BLOCKING_TYPES: u32 = (1 << RecordType.Block) | (1 << RecordType.ToExclude);
+
+let mustAsk: bool = false;
+
 function nowS(): u32 {
   return <u32>(now / SECOND);
 }
@@ -63,6 +68,14 @@ export function isWanted(membership: Membership, source: Address): bool {
   return record ? record.isWanted : membership.isExclude;
 }
 
+/** Leaves a timer just long enough for the other listeners to answer a query. */
+function lower(until: u32): u32 {
+  const lowered = nowS() + LAST_LISTENER_QUERY_S;
+  if (until <= lowered) return until;
+  mustAsk = true;
+  return lowered;
+}
+
 function isListed(source: Address, sources: usize, count: u32): bool {
   while (count--) if (addressAt(sources, count * ADDRESS_SIZE).equals(source)) return true;
   return false;
@@ -83,11 +96,10 @@ export function applyRecord(
   const membership = membershipOf(group, link);
   const wasExclude = membership.isExclude;
   const renewed = nowS() + listeningS;
-  const lowered = nowS() + LAST_LISTENER_QUERY_S;
-  const excludes = type === <u32>RecordType.IsExclude || type === <u32>RecordType.ToExclude;
-  const blocks = type === <u32>RecordType.Block || type === <u32>RecordType.ToExclude;
-  const allows = !excludes && !blocks;
-  let mustAsk = false;
+  const excludes = (EXCLUDING_TYPES >> type) & 1;
+  const blocks = (BLOCKING_TYPES >> type) & 1;
+  const allows = !(excludes | blocks);
+  mustAsk = false;
 
   // A version 1 listener cannot object to a block (RFC 3810 §8.3.2).
   if (blocks && membership.versionOneUntil > nowS()) count = 0;
@@ -98,15 +110,9 @@ export function applyRecord(
     if (owner && !record.isWanted && !owner.isExclude) record.membership = null;
     if (record.membership !== membership || isListed(record, sources, count)) continue;
     if (excludes) record.membership = null;
-    if (type === <u32>RecordType.ToInclude && record.wantedUntil > lowered) {
-      record.wantedUntil = lowered;
-      mustAsk = true;
-    }
+    if (type === <u32>RecordType.ToInclude) record.wantedUntil = lower(record.wantedUntil);
   }
-  if (type === <u32>RecordType.ToInclude && membership.excludeUntil > lowered) {
-    membership.excludeUntil = lowered;
-    mustAsk = true;
-  }
+  if (type === <u32>RecordType.ToInclude) membership.excludeUntil = lower(membership.excludeUntil);
   if (excludes) membership.excludeUntil = renewed;
 
   for (let index: u32 = 0; index < count; index++) {
@@ -125,14 +131,7 @@ export function applyRecord(
       record.wantedUntil = wasExclude ? renewed : 0;
     }
     if (allows) record.wantedUntil = renewed;
-    if (blocks && record.wantedUntil > lowered) {
-      record.wantedUntil = lowered;
-      mustAsk = true;
-    }
+    if (blocks) record.wantedUntil = lower(record.wantedUntil);
   }
   return mustAsk;
-}
-
-export function forgetListeners(group: BorderGroup, link: Link): void {
-  applyRecord(group, link, RecordType.IsExclude, 0, 0, 0);
 }

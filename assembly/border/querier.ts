@@ -1,5 +1,5 @@
 /** The MLDv2 querier of each LAN (RFC 3810 §7.6). Of several routers, only the querier forwards (RFC 4605 §3). */
-import { Drop, EventKind, MAX_LINKS, Role } from "../generated/boundary";
+import { Drop, MAX_LINKS, Role } from "../generated/boundary";
 import { Link } from "../node/link";
 import { beginIcmp, cursor, outputPacket, putAddress, putU32, reserve, seal, transmit } from "../node/output";
 import { afterSeconds, isDue, SECOND } from "../node/time";
@@ -19,15 +19,13 @@ import {
   RecordType,
 } from "../wire/mld";
 import { findGroup, groupAt, groupCount, indexOf } from "./groups";
-import { applyRecord, membershipOf } from "./listeners";
+import { applyRecord, Membership, membershipOf } from "./listeners";
 
 /** The defaults of RFC 3810 §9. */
 const ROBUSTNESS: u32 = 2;
 const QUERY_INTERVAL_S: u32 = 125;
 const QUERY_RESPONSE_S: u32 = 10;
 const LAST_LISTENER_INTERVAL_S: u32 = 1;
-
-const ALL_MLD_ROUTERS = changetype<Address>(memory.data<u8>([0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x16]));
 
 @unmanaged
 class Querier {
@@ -37,8 +35,8 @@ class Querier {
   /** The other querier's robustness times its interval, or 0 while we are the querier. */
   otherPeriodS: u32;
   /** One bit for each group to ask about at `groupQueryAt`, and one for each to ask about again after that. */
-  askOnce: u32;
-  askTwice: u32;
+  askOnce: u8;
+  askTwice: u8;
   hasStarted: bool;
 }
 
@@ -57,10 +55,6 @@ export function isQuerier(link: Link): bool {
   return !querierOf(link).otherPeriodS;
 }
 
-export function listenForReports(link: Link): void {
-  if (isServed(link)) link.setMembership(EventKind.Join, ALL_MLD_ROUTERS);
-}
-
 export function restartQuerier(link: Link): void {
   memory.fill(addressOf(querierOf(link)), 0, QUERIER_SIZE);
 }
@@ -77,7 +71,7 @@ export function tickQuerier(link: Link): void {
   if (querier.askOnce && isDue(querier.groupQueryAt)) {
     for (let index: u32 = 0; index < groupCount; index++) {
       const address = groupAt(index).address;
-      if ((querier.askOnce >> index) & 1) sendQuery(link, address, address, LAST_LISTENER_INTERVAL_S);
+      if ((<u32>querier.askOnce >> index) & 1) sendQuery(link, address, address, LAST_LISTENER_INTERVAL_S);
     }
     querier.askOnce = querier.askTwice;
     querier.askTwice = 0;
@@ -125,8 +119,8 @@ export function receiveListenerMessage(link: Link, packet: Ipv6Packet, icmp: Icm
 
   const message = changetype<ListenerMessage>(icmp);
   if (size < MLD_V1_SIZE) return Drop.Truncated;
-  if (icmp.type === <u32>IcmpType.ListenerDone) hearRecord(link, message.group, RecordType.ToInclude, 0, 0);
-  else if (icmp.type === <u32>IcmpType.ListenerReportV1) hearVersionOneReport(link, message.group);
+  if (icmp.type !== <u32>IcmpType.ListenerQuery)
+    hearVersionOne(link, message.group, icmp.type === <u32>IcmpType.ListenerDone);
   else if (size !== MLD_V1_SIZE && size < QUERY_V2_SIZE) return Drop.Malformed;
   else if (isLowerAddress(packet.source, link.linkLocal)) yieldTo(querierOf(link), message, size);
   return Drop.None;
@@ -139,18 +133,20 @@ function yieldTo(querier: Querier, query: ListenerMessage, size: u32): void {
   querier.generalQueryAt = afterSeconds(querier.otherPeriodS + QUERY_RESPONSE_S / 2);
 }
 
-function hearRecord(link: Link, address: Address, type: u32, sources: usize, count: u32): void {
+function hearRecord(link: Link, address: Address, type: u32, sources: usize, count: u32): Membership | null {
   const group = findGroup(address);
-  if (!group) return;
+  if (!group) return null;
   const querier = querierOf(link);
   const listeningS = max(querier.otherPeriodS, ROBUSTNESS * QUERY_INTERVAL_S) + QUERY_RESPONSE_S;
-  if (!applyRecord(group, link, type, sources, count, listeningS) || querier.otherPeriodS) return;
-  querier.askTwice |= 1 << indexOf(group);
-  querier.askOnce |= querier.askTwice;
+  if (applyRecord(group, link, type, sources, count, listeningS) && !querier.otherPeriodS) {
+    querier.askTwice |= <u8>((<u32>1) << indexOf(group));
+    querier.askOnce |= querier.askTwice;
+  }
+  return membershipOf(group, link);
 }
 
-function hearVersionOneReport(link: Link, address: Address): void {
-  hearRecord(link, address, RecordType.IsExclude, 0, 0);
-  const group = findGroup(address);
-  if (group) membershipOf(group, link).versionOneUntil = membershipOf(group, link).excludeUntil;
+/** RFC 3810 §8.3.2. */
+function hearVersionOne(link: Link, address: Address, isDone: bool): void {
+  const membership = hearRecord(link, address, isDone ? RecordType.ToInclude : RecordType.IsExclude, 0, 0);
+  if (membership && !isDone) membership.versionOneUntil = membership.excludeUntil;
 }

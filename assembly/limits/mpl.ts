@@ -7,7 +7,7 @@ export const MAX_SEEDS: u32 = 16;
  * Room for 4 datagrams of 1,280 bytes in a tunnel, or 32 packets of 128. When it is full the oldest message goes, with
  * Notice.MplBufferFull if it was still being forwarded.
  */
-export const MESSAGE_ARENA_SIZE: u32 = 5632;
+export const MESSAGE_ARENA_SIZE: u32 = 5536;
 
 /** How many sequence numbers of a seed are tracked. At most 64, the width of the bitmap. */
 export const SEQUENCE_WINDOW: i32 = 48;

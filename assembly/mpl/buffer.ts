@@ -1,31 +1,34 @@
 /** The Buffered Message Set (RFC 7731 §7.4): the messages of all domains, packed in one arena in order of arrival. */
-import { Notice } from "../generated/boundary";
+import { Notice, TrickleParameters } from "../generated/boundary";
 import { send } from "../host";
 import { MESSAGE_ARENA_SIZE, SEQUENCE_WINDOW } from "../limits/mpl";
 import { now } from "../node/time";
 import { addressOf } from "../wire/bytes";
 import { Ipv6Packet } from "../wire/ipv6";
 import { MplOption } from "../wire/mpl";
-import { Seed } from "./seed-set";
+import { FIRST_BIT, Seed } from "./seed-set";
 import { Trickle } from "./trickle";
 
 /** A neighbour that can never take a message (its seed set is full, or it cannot hear us) is given up on. */
-const MAX_OFFERS: u16 = 32;
+const MAX_OFFERS: u8 = 32;
 
 /** A message is its own Trickle timer. The packet follows these fields. */
 @unmanaged
 export class Message extends Trickle {
+  /** With these fields and the padding. */
+  size: u16;
   /** From then on it is not offered to neighbours. */
   staleAt: u64;
   seed: Seed;
-  /** With these fields and the padding. */
-  size: u32;
-  sequence: u32;
   optionOffset: u16;
-  offersLeft: u16;
+  sequence: u8;
+  offersLeft: u8;
 
   get packet(): Ipv6Packet {
     return changetype<Ipv6Packet>(addressOf(this) + offsetof<Message>());
+  }
+  get parameters(): TrickleParameters {
+    return this.seed.domain.status.data;
   }
   get next(): Message {
     return changetype<Message>(addressOf(this) + this.size);
@@ -39,7 +42,7 @@ export class Message extends Trickle {
   offer(): bool {
     if (!this.offersLeft || now >= this.staleAt) return false;
     if (this.expirations || !this.isRunning) this.offersLeft--;
-    this.reset(this.seed.domain.status.data);
+    this.reset(this.parameters);
     return true;
   }
 
@@ -51,7 +54,7 @@ export class Message extends Trickle {
     changetype<MplOption>(addressOf(packet) + this.optionOffset).isLargest =
       seed.offsetOf(this.sequence) === seed.span - 1;
     for (let link = domain.nextLink(null); link; link = domain.nextLink(link)) {
-      if (!this.isSuppressed(domain.status.data, link)) send(link.index, addressOf(packet), packet.length);
+      if (!this.isSuppressed(this.parameters, link)) send(link.index, addressOf(packet), packet.length);
     }
   }
 }
@@ -67,11 +70,11 @@ export function storeMessage(seed: Seed, packet: Ipv6Packet, option: MplOption):
   const size = (<u32>offsetof<Message>() + packet.length + 7) & ~7;
   const holdMs = seed.countMessage();
   seed.keepAlive();
+  seed.domain.resetControlTimer();
   while (seed.offsetOf(sequence) >= SEQUENCE_WINDOW) raiseMinimum(seed);
   while (arenaUsed + size > MESSAGE_ARENA_SIZE) {
-    const oldest = FIRST_MESSAGE.seed;
-    raiseMinimum(oldest);
-    if (oldest !== seed) oldest.domain.resetControlTimer();
+    FIRST_MESSAGE.seed.domain.resetControlTimer();
+    raiseMinimum(FIRST_MESSAGE.seed);
     if (seed.offsetOf(sequence) < 0) return;
   }
 
@@ -81,11 +84,11 @@ export function storeMessage(seed: Seed, packet: Ipv6Packet, option: MplOption):
   memory.copy(addressOf(message.packet), addressOf(packet), packet.length);
   message.staleAt = now + holdMs;
   message.seed = seed;
-  message.size = size;
-  message.sequence = sequence;
+  message.size = <u16>size;
+  message.sequence = <u8>sequence;
   message.optionOffset = <u16>(addressOf(option) - addressOf(packet));
   message.offersLeft = packet.hopLimit ? MAX_OFFERS : 0;
-  seed.buffered |= (<u64>1) << seed.offsetOf(sequence);
+  seed.buffered |= FIRST_BIT >> seed.offsetOf(sequence);
   if (seed.domain.status.proactive) message.offer();
 }
 
@@ -107,7 +110,7 @@ export function retireMessages(): void {
 
 /** Raises the seed's minimum sequence by one, and deletes the message that falls below it. */
 export function raiseMinimum(seed: Seed): void {
-  if (seed.buffered & 1) {
+  if (seed.buffered & FIRST_BIT) {
     let message = FIRST_MESSAGE;
     while (message.seed !== seed || seed.offsetOf(message.sequence)) message = message.next;
     if (message.isRunning && seed.domain.isActive) {
@@ -120,7 +123,7 @@ export function raiseMinimum(seed: Seed): void {
     arenaUsed -= message.size;
     memory.copy(addressOf(message), next, following);
   }
-  seed.buffered >>= 1;
+  seed.buffered <<= 1;
   seed.minSequence++;
   if (seed.withheldBelow) seed.withheldBelow--;
 }

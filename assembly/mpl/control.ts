@@ -1,9 +1,9 @@
 /** Control messages: reactive forwarding (RFC 7731 §10). */
 import { Drop } from "../generated/boundary";
 import { Link } from "../node/link";
-import { beginIcmp, putBytes, putU8, reserve, sendIcmp } from "../node/output";
+import { beginIcmp, putBytes, putU8, sendIcmp } from "../node/output";
 import { Scope } from "../wire/address";
-import { addressOf, readU8, writeU8 } from "../wire/bytes";
+import { addressOf } from "../wire/bytes";
 import { ICMP_HEADER_SIZE, IcmpMessage, IcmpType } from "../wire/icmpv6";
 import { Ipv6Packet } from "../wire/ipv6";
 import { FIXED_FIELDS_SIZE, SeedInfo, seedIdCode } from "../wire/mpl";
@@ -11,19 +11,15 @@ import { FIRST_MESSAGE, retireMessages } from "./buffer";
 import { admit } from "./data";
 import { Domain, findDomainByControlAddress } from "./domain";
 import { isOwnIdWanted } from "./identity";
-import { addSeed, findFreeSeed, findSeed, nextSeed, Seed, wantedId } from "./seed-set";
-
-/** Bits past these would name numbers that compare as below the minimum. */
-const MAX_BITMAP_BITS: u32 = 128;
+import { addSeed, findFreeSeed, findSeed, nextSeed, Seed, wantSeed } from "./seed-set";
 
 export function tickControl(domain: Domain): void {
-  const timer = domain.controlTimer;
-  if (!timer.isDue) return;
+  if (!domain.isDue) return;
   retireMessages();
   for (let link = domain.nextLink(null); link; link = domain.nextLink(link)) {
-    if (!timer.isSuppressed(domain.status.control, link)) sendControl(domain, link);
+    if (!domain.isSuppressed(domain.status.control, link)) sendControl(domain, link);
   }
-  timer.expire(domain.status.control);
+  domain.expire(domain.status.control);
   if (domain.isQuiet) domain.greet();
 }
 
@@ -34,16 +30,11 @@ function sendControl(domain: Domain, link: Link): void {
 }
 
 function putSeedInfo(seed: Seed): void {
-  const span = seed.span;
-  const bitmapSize = (span + 7) >> 3;
+  const bitmapSize = (seed.span + 7) >> 3;
   putU8(seed.minSequence);
   putU8((bitmapSize << 2) | seedIdCode(seed.idSize));
   putBytes(seed.id, seed.idSize);
-  const bitmap = reserve(bitmapSize);
-  for (let offset = 0; offset < span; offset++) {
-    const bit = (<u32>(seed.buffered >> offset) & 1) << (~offset & 7);
-    writeU8(bitmap, offset >> 3, readU8(bitmap, offset >> 3) | bit);
-  }
+  for (let bits = seed.buffered; bits; bits <<= 8) putU8(<u32>(bits >> 56));
 }
 
 export function receiveControl(link: Link, packet: Ipv6Packet, message: IcmpMessage): Drop {
@@ -64,13 +55,13 @@ export function receiveControl(link: Link, packet: Ipv6Packet, message: IcmpMess
     if (hasNews(domain, packet, changetype<SeedInfo>(at))) isInconsistent = true;
   }
   if (offerMissing(domain) || isInconsistent) domain.resetControlTimer();
-  else if (!domain.isQuiet) domain.controlTimer.hearConsistent(link);
+  else if (!domain.isQuiet) domain.hearConsistent(link);
   return Drop.None;
 }
 
 /** Whether the neighbour holds a message of this seed that we lack and could take. */
 function hasNews(domain: Domain, packet: Ipv6Packet, info: SeedInfo): bool {
-  wantedId.read(packet, info.seedId, info.seedIdSize);
+  wantSeed(packet, info.seedId, info.seedIdSize);
   // Neighbours remember what a restart made us forget: what we may have delivered, and which numbers we used.
   const isFromOurPast = domain.isQuiet || isOwnIdWanted(domain);
   let seed = findSeed(domain);
@@ -78,7 +69,7 @@ function hasNews(domain: Domain, packet: Ipv6Packet, info: SeedInfo): bool {
   if (seed) seed.heard = info;
 
   let isNews = false;
-  for (let offset: u32 = 0, bits = min(info.bitmapSize << 3, MAX_BITMAP_BITS); offset < bits; offset++) {
+  for (let offset: u32 = 0; offset < info.bitCount; offset++) {
     if (!info.has(offset)) continue;
     if (!seed) return findFreeSeed() !== null;
     if (seed.hearOf(info.minSequence + offset)) isNews = true;
@@ -94,7 +85,7 @@ function offerMissing(domain: Domain): bool {
     if (message.seed.domain !== domain) continue;
     const info = message.seed.heard;
     if (info) {
-      const offset: i32 = <i8>(message.sequence - info.minSequence);
+      const offset: i32 = <i8>(<u32>message.sequence - info.minSequence);
       if (offset < 0 || info.has(offset)) continue;
     }
     if (message.offer()) isOffered = true;

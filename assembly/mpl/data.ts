@@ -13,7 +13,7 @@ import { FIXED_FIELDS_SIZE, MPL_OPTION_TYPE, MplOption, NO_NEXT_HEADER } from ".
 import { FIRST_MESSAGE, retireMessages, storeMessage } from "./buffer";
 import { Domain, findDomain } from "./domain";
 import { isOwnIdWanted } from "./identity";
-import { addSeed, findSeed, Seed, wantedId } from "./seed-set";
+import { addSeed, findSeed, Seed, wantSeed } from "./seed-set";
 
 /** What the last data message brought, for the border. Both are null unless it was new and from another node. */
 @unmanaged
@@ -64,7 +64,7 @@ export function seedFor(domain: Domain, sequence: u32): Seed | null {
 
 function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOption): Drop {
   const sequence = option.sequence;
-  wantedId.read(packet, option.seedId, option.seedIdSize);
+  wantSeed(packet, option.seedId, option.seedIdSize);
   const seed = seedFor(domain, sequence);
   if (!seed) return Drop.MplSeedSetFull;
   if (BORDER) memory.fill(addressOf(arrival), 0, offsetof<Arrival>());
@@ -76,7 +76,6 @@ function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOpti
   const isWithheld = seed.offsetOf(sequence) < seed.withheldBelow;
   if (packet.hopLimit) packet.hopLimit--;
   storeMessage(seed, packet, option);
-  domain.resetControlTimer();
   if (isOwn) return Drop.None;
 
   const protocol = changetype<ExtensionHeader>(packet.payload).nextHeader;
@@ -91,7 +90,7 @@ function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOpti
 function updateTimers(seed: Seed, link: Link, option: MplOption): void {
   for (let message = FIRST_MESSAGE; message.exists; message = message.next) {
     if (message.seed !== seed || !message.isRunning) continue;
-    const lead = <i8>(message.sequence - option.sequence);
+    const lead = <i8>(<u32>message.sequence - option.sequence);
     if (!lead) message.hearConsistent(link);
     else if (lead > 0 && option.isLargest) message.offer();
   }

@@ -8,11 +8,11 @@ import {
   MplDomainConfig,
   MplSaved,
 } from "../generated/boundary";
+import { BORDER } from "../limits";
 import { Link, linkAt } from "../node/link";
 import { NEVER, now } from "../node/time";
 import { ADDRESS_SIZE, Address, Scope } from "../wire/address";
-import { addressOf, readU8, writeU8 } from "../wire/bytes";
-import { differOnlyInScope } from "../wire/mpl";
+import { addressOf } from "../wire/bytes";
 import { intervalMs, Trickle } from "./trickle";
 
 /** A seed's entry lasts at least this many runs of a data timer, or neighbours would keep a message alive for ever. */
@@ -21,31 +21,35 @@ const MIN_LIFETIME_IN_RUNS: u64 = 4;
 /** A restarted node asks its neighbours about this many times what they hold, before it delivers again. */
 const QUIET_IN_HOPS: u32 = 8;
 
+/** The scope of a multicast address, in its first half. */
+const SCOPE_BITS: u64 = 0x0f00;
+const LINK_SCOPE_BITS: u64 = Scope.Link << 8;
+
 export const config = changetype<MplConfig>(memory.data(MplConfig.SIZE, 8));
+
+let withholdsBacklog: bool = false;
+
+/** Even at a first start, has nothing delivered that is in the mesh already. */
+export function withholdBacklog(): void {
+  withholdsBacklog = true;
+}
 
 const CONTROL_ADDRESS = changetype<Address>(memory.data(ADDRESS_SIZE, 8));
 
-/** The control timer, the status, the configuration and the saved state follow these fields. */
+/** A domain is its own control timer. Its status follows these fields. */
 @unmanaged
-export class Domain {
-  /** When parameters from DHCPv6 go out of date. */
+export class Domain extends Trickle {
+  /** When parameters from DHCPv6 go out of date, or NEVER. */
   freshUntil: u64;
   /** Until then the node learns what it may have delivered before it restarted. NEVER until a link is up. */
   quietUntil: u64;
   state: DomainState;
   nextSequence: u32;
+  config: MplDomainConfig;
+  saved: MplSaved;
 
-  get controlTimer(): Trickle {
-    return changetype<Trickle>(addressOf(this) + TIMER_OFFSET);
-  }
   get status(): DomainStatus {
-    return changetype<DomainStatus>(addressOf(this) + STATUS_OFFSET);
-  }
-  get config(): MplDomainConfig {
-    return changetype<MplDomainConfig>(addressOf(this) + CONFIG_OFFSET);
-  }
-  get saved(): MplSaved {
-    return changetype<MplSaved>(addressOf(this) + SAVED_OFFSET);
+    return changetype<DomainStatus>(addressOf(this) + offsetof<Domain>());
   }
   get isActive(): bool {
     return this.state === DomainState.Active;
@@ -72,7 +76,7 @@ export class Domain {
   /** Good until the next call. */
   get controlAddress(): Address {
     CONTROL_ADDRESS.set(this.status.address);
-    writeU8(CONTROL_ADDRESS, 1, (readU8(CONTROL_ADDRESS, 1) & 0xf0) | Scope.Link);
+    CONTROL_ADDRESS.network = (CONTROL_ADDRESS.network & ~SCOPE_BITS) | LINK_SCOPE_BITS;
     return CONTROL_ADDRESS;
   }
 
@@ -95,23 +99,19 @@ export class Domain {
   }
 
   resetControlTimer(): void {
-    this.controlTimer.reset(this.status.control);
+    this.reset(this.status.control);
   }
 
   /** Has the node compare notes with its neighbours, when it may have missed something. */
   greet(): void {
     if (!this.isActive || !this.nextLink(null)) return;
-    if (this.quietUntil === NEVER) this.quietUntil = now + this.saved.quietMs;
+    const quietMs = BORDER && withholdsBacklog ? max(this.saved.quietMs, this.neededQuietMs) : this.saved.quietMs;
+    if (this.quietUntil === NEVER) this.quietUntil = now + quietMs;
     this.resetControlTimer();
   }
 }
 
-const TIMER_OFFSET: usize = offsetof<Domain>();
-const STATUS_OFFSET: usize = TIMER_OFFSET + offsetof<Trickle>();
-const CONFIG_OFFSET: usize = (STATUS_OFFSET + DomainStatus.SIZE + 3) & ~3;
-const SAVED_OFFSET: usize = (CONFIG_OFFSET + MplDomainConfig.SIZE + 3) & ~3;
-const DOMAIN_SIZE: u32 = (<u32>SAVED_OFFSET + MplSaved.SIZE + 7) & ~7;
-
+const DOMAIN_SIZE: u32 = (<u32>offsetof<Domain>() + DomainStatus.SIZE + 7) & ~7;
 const DOMAINS = memory.data(MAX_MPL_DOMAINS * DOMAIN_SIZE, 8);
 
 export function domainAt(index: u32): Domain {
@@ -120,16 +120,19 @@ export function domainAt(index: u32): Domain {
 
 /** A domain that was left has the unspecified address, so that finds a free place. */
 export function findDomain(address: Address): Domain | null {
-  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    if (domainAt(index).status.address.equals(address)) return domainAt(index);
-  }
-  return null;
+  return findDomainIgnoring(address, 0);
 }
 
 /** Of the domains that share a control address, the first has the use of it. */
 export function findDomainByControlAddress(address: Address): Domain | null {
+  return findDomainIgnoring(address, SCOPE_BITS);
+}
+
+function findDomainIgnoring(address: Address, bits: u64): Domain | null {
   for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    if (differOnlyInScope(domainAt(index).status.address, address)) return domainAt(index);
+    const domain = domainAt(index);
+    const own = domain.status.address;
+    if (!(((own.network ^ address.network) & ~bits) | (own.identifier ^ address.identifier))) return domain;
   }
   return null;
 }

@@ -3,16 +3,22 @@ import { globalAddressOf } from "../node/entries";
 import { Link } from "../node/link";
 import { ADDRESS_SIZE, Address } from "../wire/address";
 import { addressOf } from "../wire/bytes";
-import { seedIdSize } from "../wire/mpl";
+import { ExtensionHeader } from "../wire/ipv6";
+import { MplOption } from "../wire/mpl";
 import { config, Domain } from "./domain";
-import { wantedId } from "./seed-set";
+import { isWanted } from "./seed-set";
+
+/** What this node's messages carry, but for the sequence number. */
+export function ownOption(): MplOption {
+  return changetype<MplOption>(changetype<ExtensionHeader>(config.header).options);
+}
 
 /** The first mesh link to come up lends the id. Unlike an address it then outlasts renumbering. */
 export function deriveSeedId(link: Link): void {
   if (config.hasSeedId) return;
   config.hasSeedId = 1;
-  const size = seedIdSize(config.seedIdCode);
-  memory.copy(config.seedId, addressOf(link.linkLocal) + ADDRESS_SIZE - size, size);
+  const size = ownOption().seedIdSize;
+  memory.copy(ownOption().seedId, addressOf(link.linkLocal) + ADDRESS_SIZE - size, size);
 }
 
 /** The source of our tunnels, and our id with S = 0. One of the domain's links must be up. */
@@ -23,6 +29,6 @@ export function ownAddress(domain: Domain): Address {
 }
 
 export function isOwnIdWanted(domain: Domain): bool {
-  const size = seedIdSize(config.seedIdCode);
-  return size ? wantedId.is(config.seedId, size) : wantedId.is(addressOf(ownAddress(domain)), ADDRESS_SIZE);
+  const size = ownOption().seedIdSize;
+  return size ? isWanted(ownOption().seedId, size) : isWanted(addressOf(ownAddress(domain)), ADDRESS_SIZE);
 }

@@ -1,63 +1,61 @@
 /** The MPL forwarder (RFC 7731), as the coordinator and the border see it. */
-import { Drop, MAX_MPL_DOMAINS, MplConfig, MplDomainConfig, MplSaved, Section } from "../generated/boundary";
+import {
+  DomainState,
+  Drop,
+  MAX_MPL_DOMAINS,
+  MplConfig,
+  MplDomainConfig,
+  MplSaved,
+  Section,
+} from "../generated/boundary";
 import { Link } from "../node/link";
 import { putOption } from "../node/output";
 import { loadSection } from "../node/stored";
-import { NEVER } from "../node/time";
+import { isDue, NEVER } from "../node/time";
 import { addressOf } from "../wire/bytes";
 import { Ipv6Packet } from "../wire/ipv6";
 import { FIRST_MESSAGE } from "./buffer";
 import { tickControl } from "./control";
 import { config, domainAt, findDomain } from "./domain";
 import { deriveSeedId } from "./identity";
-import { activate, proposed, proposeInitial } from "./membership";
+import { deactivate } from "./membership";
 import { originate } from "./originate";
-import { suspendIfStale } from "./parameters";
+import { update } from "./parameters";
 
 export { receiveControl } from "./control";
 export { arrival, receiveData } from "./data";
-export { domainAt, findDomain } from "./domain";
+export { domainAt, findDomain, withholdBacklog } from "./domain";
 export { ownAddress } from "./identity";
 export { checkDomain, originate, originateEmpty } from "./originate";
 export { applyParameters } from "./parameters";
 
+const DOMAIN_CONFIGS_SIZE: u32 = MAX_MPL_DOMAINS * MplDomainConfig.SIZE;
+const DOMAIN_CONFIGS = memory.data(DOMAIN_CONFIGS_SIZE, 8);
+const SAVED_SIZE: u32 = MAX_MPL_DOMAINS * MplSaved.SIZE;
+const SAVED = memory.data(SAVED_SIZE, 4);
+
 export function configure(): void {
   loadSection(Section.Mpl, addressOf(config), MplConfig.SIZE);
-  config.seedIdCode &= 3;
-  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    loadSection(Section.MplDomain + index, addressOf(domainAt(index).config), MplDomainConfig.SIZE);
-  }
+  loadSection(Section.MplDomains, DOMAIN_CONFIGS, DOMAIN_CONFIGS_SIZE);
 }
 
 export function restore(): void {
-  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    const domain = domainAt(index);
-    loadSection(Section.MplDomain + index, addressOf(domain.saved), MplSaved.SIZE);
-    domain.nextSequence = domain.saved.reservedUpTo;
-    domain.quietUntil = NEVER;
-  }
+  loadSection(Section.Mpl, SAVED, SAVED_SIZE);
 }
 
 export function save(): void {
-  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    putOption(Section.MplDomain + index, addressOf(domainAt(index).saved), MplSaved.SIZE);
-  }
+  putOption(Section.Mpl, SAVED, SAVED_SIZE);
 }
 
 export function start(): void {
   for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
     const domain = domainAt(index);
-    proposeInitial(domain);
-    if (domain.config.links && proposed.address.isMulticast) activate(domain);
-  }
-}
-
-/** Even at a first start, delivers nothing that is in the mesh already. Call it after `start`. */
-export function withholdBacklog(): void {
-  for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    const domain = domainAt(index);
+    domain.config = changetype<MplDomainConfig>(DOMAIN_CONFIGS + index * MplDomainConfig.SIZE);
+    domain.saved = changetype<MplSaved>(SAVED + index * MplSaved.SIZE);
+    domain.nextSequence = domain.saved.reservedUpTo;
     domain.quietUntil = NEVER;
-    if (!domain.saved.quietMs) domain.saved.quietMs = domainAt(0).neededQuietMs;
+    domain.freshUntil = NEVER;
+    update(domain, domain.config.initial.address);
   }
 }
 
@@ -72,13 +70,15 @@ export function followCarrier(link: Link): void {
 
 export function tick(): void {
   for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
-    suspendIfStale(domainAt(index));
-    tickControl(domainAt(index));
+    const domain = domainAt(index);
+    // RFC 7774 §2.2.
+    if (isDue(domain.freshUntil)) deactivate(domain, DomainState.Suspended);
+    tickControl(domain);
   }
   for (let message = FIRST_MESSAGE; message.exists; message = message.next) {
     if (!message.isDue) continue;
     message.transmit();
-    message.expire(message.seed.domain.status.data);
+    message.expire(message.parameters);
     message.seed.keepAlive();
   }
 }

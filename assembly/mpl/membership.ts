@@ -1,6 +1,7 @@
 /** Joining, suspending and leaving domains, and telling the host. */
 import { DomainState, DomainStatus, EventKind, MAX_LINKS, Notice } from "../generated/boundary";
 import { linkAt } from "../node/link";
+import { NEVER } from "../node/time";
 import { UNSPECIFIED } from "../wire/address";
 import { addressOf, bytesEqual } from "../wire/bytes";
 import { raiseMinimum, retireMessages } from "./buffer";
@@ -9,10 +10,6 @@ import { nextSeed } from "./seed-set";
 
 /** What `activate` puts in force. */
 export const proposed = changetype<DomainStatus>(memory.data(DomainStatus.SIZE, 8));
-
-export function proposeInitial(domain: Domain): void {
-  memory.copy(addressOf(proposed), addressOf(domain.config.initial), DomainStatus.SIZE);
-}
 
 /** Joins or resumes the domain, or updates it in place: messages stay, and timers change at their next interval. */
 export function activate(domain: Domain): void {
@@ -36,7 +33,8 @@ export function activate(domain: Domain): void {
 export function deactivate(domain: Domain, state: DomainState): void {
   retireMessages();
   setState(domain, state);
-  domain.controlTimer.stop();
+  domain.stop();
+  domain.freshUntil = NEVER;
   for (let seed = nextSeed(domain, null); seed; seed = nextSeed(domain, seed)) {
     while (seed.buffered) raiseMinimum(seed);
     if (state === DomainState.Left) seed.expiresAt = 0;

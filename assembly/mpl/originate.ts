@@ -1,23 +1,24 @@
 /** This node as a seed (RFC 7731 §9.1). Headers go into the room before the datagram, which stays where it is. */
 import { Drop } from "../generated/boundary";
-import { INPUT_HEADROOM } from "../limits";
+import { BORDER, INPUT_HEADROOM } from "../limits";
 import { SEQUENCE_BLOCK, SEQUENCE_WINDOW } from "../limits/mpl";
 import { findAddress } from "../node/entries";
 import { OUTPUT } from "../node/output";
 import { requestSave } from "../node/saved";
 import { now } from "../node/time";
-import { addressOf, writeU16 } from "../wire/bytes";
-import { HOP_OPTION_HEADER_SIZE, HopOptionType } from "../wire/hop-option";
+import { addressOf, writeU8, writeU16 } from "../wire/bytes";
 import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, MINIMUM_MTU, Protocol } from "../wire/ipv6";
-import { FIXED_FIELDS_SIZE, MplOption, NO_NEXT_HEADER, seedIdSize } from "../wire/mpl";
+import { MplOption, NO_NEXT_HEADER } from "../wire/mpl";
 import { raiseMinimum, storeMessage } from "./buffer";
 import { isCarriable, seedFor } from "./data";
 import { config, Domain } from "./domain";
-import { ownAddress } from "./identity";
-import { Seed, wantedId } from "./seed-set";
+import { ownAddress, ownOption } from "./identity";
+import { Seed, wantSeed } from "./seed-set";
 
 /** A domain counts as one link, so a socket's multicast hop limit, which is 1 unless set, does not apply within it. */
 const DOMAIN_HOP_LIMIT: u32 = 255;
+
+const MAX_HEADER_SIZE: u32 = INPUT_HEADROOM - IPV6_HEADER_SIZE;
 
 /** Half the sequence space. With more on the way at once, their echoes would look new. One more is earned each ms. */
 const MAX_BURST: u64 = 128;
@@ -54,7 +55,7 @@ export function originateEmpty(domain: Domain, flowLabel: u32): void {
 function canTravelBare(domain: Domain, datagram: Ipv6Packet): bool {
   if (!datagram.destination.equals(domain.status.address) || datagram.nextHeader === <u32>Protocol.HopByHop)
     return false;
-  if (!config.seedIdCode) return datagram.source.equals(ownAddress(domain));
+  if (!ownOption().seedIdSize) return datagram.source.equals(ownAddress(domain));
   return findAddress(domain.eventLink, datagram.source) !== null;
 }
 
@@ -62,7 +63,7 @@ function canTravelBare(domain: Domain, datagram: Ipv6Packet): bool {
 function addTunnel(domain: Domain, payload: usize, length: u32, protocol: u32, flowLabel: u32): Ipv6Packet {
   const packet = changetype<Ipv6Packet>(payload - IPV6_HEADER_SIZE);
   packet.setHeader(length, protocol, DOMAIN_HOP_LIMIT);
-  writeU16(packet, 2, flowLabel);
+  if (BORDER) writeU16(packet, 2, flowLabel);
   packet.source.set(ownAddress(domain));
   packet.destination.set(domain.status.address);
   return packet;
@@ -70,27 +71,23 @@ function addTunnel(domain: Domain, payload: usize, length: u32, protocol: u32, f
 
 /** Gives a packet from us to the domain its MPL option, and buffers it. */
 function originateMessage(domain: Domain, bare: Ipv6Packet): Drop {
-  const idSize = seedIdSize(config.seedIdCode);
-  wantedId.read(bare, config.seedId, idSize);
+  wantSeed(bare, ownOption().seedId, ownOption().seedIdSize);
   const seed = seedFor(domain, domain.nextSequence);
   if (!seed) return Drop.MplSeedSetFull;
 
-  const used = 2 + HOP_OPTION_HEADER_SIZE + FIXED_FIELDS_SIZE + idSize;
-  const size = (used + 7) & ~7;
+  const size = min(changetype<ExtensionHeader>(config.header).size, MAX_HEADER_SIZE);
   const packet = changetype<Ipv6Packet>(addressOf(bare) - size);
   memory.copy(addressOf(packet), addressOf(bare), IPV6_HEADER_SIZE);
   const header = changetype<ExtensionHeader>(packet.payload);
-  writeU16(header, 0, (packet.nextHeader << 8) | ((size >> 3) - 1));
-  // Every size of id leaves two bytes to pad, or none: then the id overwrites this.
-  writeU16(header, size - HOP_OPTION_HEADER_SIZE, HopOptionType.PadN << 8);
   const option = changetype<MplOption>(header.options);
-  option.write(config.seedIdCode, takeSequence(domain, seed), config.seedId);
+  memory.copy(addressOf(header), config.header, size);
+  writeU8(header, 0, packet.nextHeader);
+  option.sequence = takeSequence(domain, seed);
   packet.nextHeader = Protocol.HopByHop;
   packet.payloadLength += size;
   packet.hopLimit = DOMAIN_HOP_LIMIT;
 
   storeMessage(seed, packet, option);
-  domain.resetControlTimer();
   return Drop.None;
 }
 

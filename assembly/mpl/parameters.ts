@@ -1,16 +1,26 @@
 /** Domains and their parameters from DHCPv6 (RFC 7774). */
-import { DomainState, MAX_MPL_DOMAINS, Notice, ParameterSource, TrickleParameters } from "../generated/boundary";
+import {
+  DomainState,
+  DomainStatus,
+  MAX_MPL_DOMAINS,
+  Notice,
+  ParameterSource,
+  TrickleParameters,
+} from "../generated/boundary";
 import { Link } from "../node/link";
-import { isDue } from "../node/time";
+import { NEVER } from "../node/time";
 import { Address, UNSPECIFIED } from "../wire/address";
+import { addressOf } from "../wire/bytes";
 import { MplParametersOption, OPTION_MPL_PARAMETERS, TimerFields } from "../wire/mpl-parameters";
 import { findOption } from "../wire/options";
 import { config, Domain, domainAt, findDomain } from "./domain";
-import { activate, deactivate, proposed, proposeInitial } from "./membership";
+import { activate, deactivate, proposed } from "./membership";
+import { intervalMs } from "./trickle";
 
 /** The options of the Reply in hand. */
 let optionsStart: usize = 0;
 let optionsEnd: usize = 0;
+let optionsFreshUntil: u64 = 0;
 let wasClamped: bool = false;
 
 /** The link whose server last sent the option. */
@@ -18,9 +28,9 @@ let configuringLink: Link | null = null;
 
 /** `options` to `end` are the whole options of a Reply that the link's client took. */
 export function applyParameters(link: Link, options: usize, end: usize, freshUntil: u64): void {
-  if (!domainAt(0).config.links) return;
   optionsStart = options;
   optionsEnd = end;
+  optionsFreshUntil = freshUntil;
   // The server of another uplink, which says nothing of MPL, does not undo what this one said.
   if (nextOption(null)) {
     if (!areOptionsValid()) {
@@ -34,23 +44,16 @@ export function applyParameters(link: Link, options: usize, end: usize, freshUnt
     const domain = domainAt(index);
     if (domain.state === DomainState.Left) continue;
     const address = domain.status.address;
-    if (domain.config.initial.address.isMulticast || optionFor(address)) update(domain, address, freshUntil);
+    if (domain.config.initial.address.isMulticast || optionFor(address)) update(domain, address);
     else deactivate(domain, DomainState.Left);
   }
   for (let option = nextOption(null); option; option = nextOption(option)) {
     const address = option.domain;
     if (option.isWildcard || findDomain(address)) continue;
     const free = findDomain(UNSPECIFIED);
-    if (!free) link.notifyAbout(Notice.MplDomainSetFull, address);
-    else if (free.config.links) update(free, address, freshUntil);
+    if (free) update(free, address);
+    else link.notifyAbout(Notice.MplDomainSetFull, address);
   }
-}
-
-/** RFC 7774 §2.2. */
-export function suspendIfStale(domain: Domain): void {
-  const source = domain.status.source;
-  const isFromDhcp = source === <u32>ParameterSource.Wildcard || source === <u32>ParameterSource.Specific;
-  if (domain.isActive && isFromDhcp && isDue(domain.freshUntil)) deactivate(domain, DomainState.Suspended);
 }
 
 function nextOption(after: MplParametersOption | null): MplParametersOption | null {
@@ -74,13 +77,16 @@ function areOptionsValid(): bool {
 }
 
 /** The domain's own option beats the wildcard, which beats the configuration (RFC 7774 §2.3). */
-function update(domain: Domain, address: Address, freshUntil: u64): void {
-  proposeInitial(domain);
+export function update(domain: Domain, address: Address): void {
+  if (!domain.config.links || !address.isMulticast) return;
+  domain.freshUntil = NEVER;
+  memory.copy(addressOf(proposed), addressOf(domain.config.initial), DomainStatus.SIZE);
   proposed.address.set(address);
   let option = optionFor(address);
   if (!option) option = optionFor(UNSPECIFIED);
   if (option && proposed.source !== <u32>ParameterSource.Static) {
     wasClamped = false;
+    domain.freshUntil = optionsFreshUntil;
     proposed.source = option.isWildcard ? ParameterSource.Wildcard : ParameterSource.Specific;
     proposed.proactive = option.proactive;
     proposed.seedLifetimeMs = option.seedLifetimeUnits * option.timeUnitMs;
@@ -88,7 +94,6 @@ function update(domain: Domain, address: Address, freshUntil: u64): void {
     readTimer(proposed.control, option.control, option.timeUnitMs, u16.MAX_VALUE);
     if (wasClamped) domain.eventLink.notifyAbout(Notice.MplParametersClamped, address);
   }
-  domain.freshUntil = freshUntil;
   activate(domain);
 }
 
@@ -96,7 +101,8 @@ function update(domain: Domain, address: Address, freshUntil: u64): void {
 function readTimer(timer: TrickleParameters, fields: TimerFields, timeUnitMs: u32, maxExpirations: u32): void {
   timer.k = clamp(fields.k, 0, config.maxK);
   timer.iminMs = clamp(fields.iminUnits * timeUnitMs, config.minIminMs, u32.MAX_VALUE);
-  timer.imaxMs = <u32>min<u64>((<u64>timer.iminMs) << min(fields.doublings, 32), u32.MAX_VALUE);
+  timer.imaxMs = u32.MAX_VALUE;
+  timer.imaxMs = intervalMs(timer, fields.doublings);
   timer.expirations = clamp(fields.expirations, 0, maxExpirations);
 }
 

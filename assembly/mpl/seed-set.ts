@@ -7,41 +7,39 @@ import { Ipv6Packet } from "../wire/ipv6";
 import { SeedInfo } from "../wire/mpl";
 import { Domain } from "./domain";
 
-/** A seed's pace is measured over this many messages. Two laps are half the sequence space. */
+/** A seed's pace is measured over the last lap and the one under way. Two are half the sequence space. */
 const LAP_MESSAGES: u32 = 64;
 /** However fast its seed, a message stays on offer for this many Imin. */
-const MIN_HOLD_IN_HOPS: u64 = 32;
+const MIN_HOLD_IN_HOPS: u32 = 32;
 /** A number further behind the minimum is more likely from a seed that restarted than from a copy still going round. */
 const RECENT_OFFSET: i32 = -32;
 
-/** The bytes that name a seed, in a packet or in the configuration. */
-@unmanaged
-export class SeedId {
-  bytes: usize;
-  size: u32;
+const LONG_AGO_MS: u64 = u32.MAX_VALUE;
 
-  /** An id of no bytes stands for the source address, so S = 0 and S = 3 can name one seed. */
-  read(packet: Ipv6Packet, bytes: usize, size: u32): void {
-    this.bytes = size ? bytes : addressOf(packet.source);
-    this.size = size ? size : ADDRESS_SIZE;
-  }
-
-  is(bytes: usize, size: u32): bool {
-    return this.size === size && bytesEqual(this.bytes, bytes, size);
-  }
-}
+export const FIRST_BIT: u64 = 1 << 63;
 
 /** The id that `findSeed` and `addSeed` act on. */
-export const wantedId = changetype<SeedId>(memory.data(offsetof<SeedId>(), 4));
+let wantedId: usize = 0;
+let wantedSize: u32 = 0;
+
+/** An id of no bytes stands for the source address, so S = 0 and S = 3 can name one seed. */
+export function wantSeed(packet: Ipv6Packet, id: usize, size: u32): void {
+  wantedId = size ? id : addressOf(packet.source);
+  wantedSize = size ? size : ADDRESS_SIZE;
+}
+
+export function isWanted(id: usize, size: u32): bool {
+  return wantedSize === size && bytesEqual(wantedId, id, size);
+}
 
 /** An entry starts with room for the longest id, which is an address. */
 @unmanaged
 export class Seed extends Address {
   expiresAt: u64;
-  /** Bit n is set while the message at offset n is in the buffer. */
+  /** As in a control message: the top bit is set while the message at offset 0 is in the buffer, and so on. */
   buffered: u64;
   lapStartedAt: u64;
-  lastLapMs: u32;
+  lastLapStartedAt: u64;
   domain: Domain;
   /** What the control message in hand says of this seed. */
   heard: SeedInfo | null;
@@ -59,7 +57,7 @@ export class Seed extends Address {
   }
   /** One more than the offset of the newest message in the buffer. */
   get span(): i32 {
-    return 64 - <i32>clz(this.buffered);
+    return 64 - <i32>ctz(this.buffered);
   }
 
   /** Negative for a number below the minimum (RFC 1982). */
@@ -70,7 +68,7 @@ export class Seed extends Address {
   /** Whether the message is neither old nor buffered. If it is, it still circulates, and the entry must outlive it. */
   hearOf(sequence: u32): bool {
     const offset = this.offsetOf(sequence);
-    if (offset >= this.span || (offset >= 0 && !((this.buffered >> offset) & 1))) return true;
+    if (offset >= this.span || (offset >= 0 && !((this.buffered << offset) & FIRST_BIT))) return true;
     if (offset >= RECENT_OFFSET) this.keepAlive();
     return false;
   }
@@ -88,12 +86,11 @@ export class Seed extends Address {
    * again: before they forget the seed, and before the seed, at its present pace, is half the sequence space ahead.
    */
   countMessage(): u64 {
-    const lapMs = <u32>min<u64>(now - this.lapStartedAt, u32.MAX_VALUE);
     if (++this.lapMessages % LAP_MESSAGES === 0) {
-      this.lastLapMs = lapMs;
+      this.lastLapStartedAt = this.lapStartedAt;
       this.lapStartedAt = now;
     }
-    const byPace = max(2 * <u64>max(lapMs, this.lastLapMs), MIN_HOLD_IN_HOPS * this.domain.hopMs);
+    const byPace = max<u64>(now - this.lastLapStartedAt, MIN_HOLD_IN_HOPS * this.domain.hopMs);
     return min(byPace, this.domain.seedLifetimeMs >> 1);
   }
 }
@@ -113,7 +110,7 @@ export function nextSeed(domain: Domain, after: Seed | null): Seed | null {
 
 export function findSeed(domain: Domain): Seed | null {
   let seed = nextSeed(domain, null);
-  while (seed && !wantedId.is(seed.id, seed.idSize)) seed = nextSeed(domain, seed);
+  while (seed && !isWanted(seed.id, seed.idSize)) seed = nextSeed(domain, seed);
   return seed;
 }
 
@@ -129,12 +126,13 @@ export function addSeed(domain: Domain, minSequence: u32): Seed | null {
   const seed = findFreeSeed();
   if (!seed) return null;
   memory.fill(addressOf(seed), 0, SEED_SIZE);
-  memory.copy(seed.id, wantedId.bytes, wantedId.size);
-  seed.idSize = <u8>wantedId.size;
+  memory.copy(seed.id, wantedId, wantedSize);
+  seed.idSize = <u8>wantedSize;
   seed.domain = domain;
   seed.minSequence = <u8>minSequence;
   seed.lapStartedAt = now;
-  seed.lastLapMs = u32.MAX_VALUE;
+  // Until a lap is done, the pace sets no limit.
+  seed.lastLapStartedAt = now - LONG_AGO_MS;
   seed.keepAlive();
   return seed;
 }

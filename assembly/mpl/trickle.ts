@@ -22,7 +22,7 @@ export class Trickle {
   /** c, one byte for each link: what was heard on one says nothing of the neighbours on another. */
   counters: u32;
   /** e. */
-  expirations: u32;
+  expirations: u16;
 
   get isRunning(): bool {
     return this.firesAt !== 0;
@@ -34,37 +34,39 @@ export class Trickle {
   }
 
   isSuppressed(parameters: TrickleParameters, link: Link): bool {
-    return parameters.k !== 0 && <u32>load<u8>(this.counterOf(link)) >= parameters.k;
+    // A K of 0 wraps round to more than can be counted.
+    return <u32>load<u8>(this.counterOf(link)) > parameters.k - 1;
   }
 
   hearConsistent(link: Link): void {
     const counter = this.counterOf(link);
-    if (now >= this.startsAt) store<u8>(counter, min<u32>(load<u8>(counter) + 1, u8.MAX_VALUE));
+    const count = <u32>load<u8>(counter) + 1;
+    if (now >= this.startsAt) store<u8>(counter, min(count, u8.MAX_VALUE));
   }
 
   /** Starts the timer if it is stopped. An interval of Imin is never cut short (RFC 6206 §4.2, rule 6). */
   reset(parameters: TrickleParameters): void {
-    const isAtMinimum = this.isRunning && intervalMs(parameters, this.expirations) === parameters.iminMs;
-    const isInFirstInterval = this.isRunning && this.expirations === 1 && this.startsAt > now;
+    const expirations = this.expirations;
     this.expirations = 0;
-    if (!isAtMinimum) this.plan(parameters, isInFirstInterval ? this.startsAt : now);
+    if (this.isRunning && intervalMs(parameters, expirations) === parameters.iminMs) return;
+    // After one expiration, the interval of Imin lasts until the planned one starts.
+    this.plan(parameters, expirations === 1 ? this.startsAt : 0);
   }
 
   expire(parameters: TrickleParameters): void {
-    const end = this.startsAt + intervalMs(parameters, this.expirations++);
-    this.plan(parameters, max(end, now));
+    this.plan(parameters, this.startsAt + intervalMs(parameters, this.expirations++));
   }
 
   stop(): void {
     this.firesAt = 0;
   }
 
-  private plan(parameters: TrickleParameters, start: u64): void {
+  private plan(parameters: TrickleParameters, earliest: u64): void {
     this.stop();
-    if (this.expirations >= parameters.expirations) return;
+    if (<u32>this.expirations >= parameters.expirations) return;
     const half = intervalMs(parameters, this.expirations) >> 1;
-    this.startsAt = start;
-    this.firesAt = start + half + randomBelow(half);
+    this.startsAt = max(earliest, now);
+    this.firesAt = this.startsAt + half + randomBelow(half);
     this.counters = 0;
   }
 

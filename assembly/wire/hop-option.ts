@@ -2,8 +2,6 @@
 import { addressOf, readU8 } from "./bytes";
 import { ExtensionHeader } from "./ipv6";
 
-export const HOP_OPTION_HEADER_SIZE: u32 = 2;
-
 export const enum HopOptionType {
   Pad1 = 0,
   PadN = 1,

@@ -9,6 +9,10 @@ export const QUERY_V2_SIZE: u32 = 28;
 export const REPORT_HEADER_SIZE: u32 = 8;
 export const RECORD_HEADER_SIZE: u32 = 20;
 
+export const ALL_MLD_ROUTERS = changetype<Address>(
+  memory.data<u8>([0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x16]),
+);
+
 export const enum RecordType {
   IsInclude = 1,
   IsExclude = 2,

@@ -8,8 +8,8 @@ export const OPTION_MPL_PARAMETERS: u32 = 104;
 const WILDCARD_SIZE: u32 = 16;
 
 /** All-zero and all-one are reserved. */
-function isUsable(value: u32, allOnes: u32): bool {
-  return value - 1 < allOnes - 1;
+function areUsable(byte: u32, word: u32): bool {
+  return byte - 1 < 0xfe && word - 1 < 0xfffe;
 }
 
 /** The four fields that the data timer and the control timer each have. */
@@ -28,7 +28,7 @@ export class TimerFields {
     return readU16(this, 4);
   }
   get isValid(): bool {
-    return isUsable(this.iminUnits, 0xffff) && isUsable(this.doublings, 0xff) && isUsable(this.expirations, 0xffff);
+    return areUsable(this.doublings, this.iminUnits) && areUsable(this.doublings, this.expirations);
   }
 }
 
@@ -60,11 +60,6 @@ export class MplParametersOption extends Option {
 
   get isValid(): bool {
     if (!this.isWildcard && (this.length !== WILDCARD_SIZE + ADDRESS_SIZE || !this.domain.isMulticast)) return false;
-    return (
-      isUsable(this.timeUnitMs, 0xff) &&
-      isUsable(this.seedLifetimeUnits, 0xffff) &&
-      this.data.isValid &&
-      this.control.isValid
-    );
+    return areUsable(this.timeUnitMs, this.seedLifetimeUnits) && this.data.isValid && this.control.isValid;
   }
 }

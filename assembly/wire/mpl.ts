@@ -1,5 +1,4 @@
 /** The MPL option and the control message (RFC 7731 §6). */
-import { Address } from "./address";
 import { addressOf, readU8, writeU8 } from "./bytes";
 import { HopOption } from "./hop-option";
 
@@ -16,18 +15,13 @@ const SEED_ID_SIZES: u32 = 0x10_08_02_00;
 const FULL_SEED_ID_CODE: u32 = 3;
 
 /** The bytes of seed id that follow for this S. With none, the id is the packet's source address. */
-export function seedIdSize(code: u32): u32 {
+function seedIdSize(code: u32): u32 {
   return (SEED_ID_SIZES >> (code << 3)) & 0xff;
 }
 
 /** The S that carries an id of 2, 8 or 16 bytes. */
 export function seedIdCode(size: u32): u32 {
   return min((size >> 3) + 1, FULL_SEED_ID_CODE);
-}
-
-/** Control messages go to the domain address with link scope: this compares two addresses but for their scope. */
-export function differOnlyInScope(a: Address, b: Address): bool {
-  return !(((a.network ^ b.network) & ~0x0f00) | (a.identifier ^ b.identifier));
 }
 
 /** RFC 7731 §6.1. */
@@ -40,7 +34,7 @@ export class MplOption extends HopOption {
     return (readU8(this, 2) & LARGEST_FLAG) !== 0;
   }
   set isLargest(isLargest: bool) {
-    writeU8(this, 2, (readU8(this, 2) & ~LARGEST_FLAG) | (isLargest ? LARGEST_FLAG : 0));
+    writeU8(this, 2, (readU8(this, 2) & ~LARGEST_FLAG) | (<u32>isLargest * LARGEST_FLAG));
   }
   get isOtherVersion(): bool {
     return (readU8(this, 2) & VERSION_FLAG) !== 0;
@@ -48,16 +42,11 @@ export class MplOption extends HopOption {
   get sequence(): u32 {
     return readU8(this, 3);
   }
+  set sequence(sequence: u32) {
+    writeU8(this, 3, sequence);
+  }
   get seedId(): usize {
     return addressOf(this) + 4;
-  }
-
-  write(code: u32, sequence: u32, seedId: usize): void {
-    writeU8(this, 0, MPL_OPTION_TYPE);
-    writeU8(this, 1, FIXED_FIELDS_SIZE + seedIdSize(code));
-    writeU8(this, 2, code << 6);
-    writeU8(this, 3, sequence);
-    memory.copy(this.seedId, seedId, seedIdSize(code));
   }
 }
 
@@ -67,8 +56,8 @@ export class SeedInfo {
   get minSequence(): u32 {
     return readU8(this, 0);
   }
-  get bitmapSize(): u32 {
-    return readU8(this, 1) >> 2;
+  get bitCount(): u32 {
+    return (readU8(this, 1) >> 2) << 3;
   }
   get seedIdSize(): u32 {
     return seedIdSize(readU8(this, 1) & 3);
@@ -80,11 +69,11 @@ export class SeedInfo {
     return this.seedId + this.seedIdSize;
   }
   get end(): usize {
-    return this.bitmap + this.bitmapSize;
+    return this.bitmap + (this.bitCount >> 3);
   }
 
   /** Whether the sender holds the message `offset` past its minimum sequence. */
   has(offset: u32): bool {
-    return offset >> 3 < this.bitmapSize && (readU8(this.bitmap, offset >> 3) & (0x80 >> (offset & 7))) !== 0;
+    return offset < this.bitCount && (readU8(this.bitmap, offset >> 3) & (0x80 >> (offset & 7))) !== 0;
   }
 }

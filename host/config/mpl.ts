@@ -26,6 +26,8 @@ const SEED_ID_BITS = [0, 16, 64, 128] as const;
 const DEFAULT_SEED_ID_BITS = 64;
 const LONGEST_INTERVAL_MS = 0xffff_ffff;
 const REALM_SCOPE = 3;
+const MPL_OPTION_TYPE = 0x6d;
+const TWO_BYTES_OF_PADDING = [1, 0];
 
 export function scopeOf(group: string): number {
   return (addressBytes(group)[1] ?? 0) & 0x0f;
@@ -83,11 +85,10 @@ type DomainSettings = z.output<typeof domainSchema>;
 
 export function encodeMpl(settings: MplConfiguration): Section[] {
   const { seed_id, seed_id_bits, bounds, domains } = settings.mpl;
-  const bits = seed_id ? 8 * seed_id.length : (seed_id_bits ?? DEFAULT_SEED_ID_BITS);
+  const bits = seed_id_bits ?? DEFAULT_SEED_ID_BITS;
   const general = MplConfig.encode({
-    seedId: seed_id,
+    header: hopByHopHeader(seed_id ?? new Uint8Array(bits / 8)),
     hasSeedId: seed_id ? 1 : 0,
-    seedIdCode: SEED_ID_BITS.filter((known) => known < bits).length,
     minIminMs: bounds.min_imin,
     maxK: bounds.max_k,
     maxDataExpirations: bounds.max_data_expirations,
@@ -99,8 +100,16 @@ export function encodeMpl(settings: MplConfiguration): Section[] {
   const places = Array.from({ length: MAX_MPL_DOMAINS }, (_, index) => ordered[index] ?? free).flat();
   return [
     { code: SectionCode.Mpl, body: general },
-    ...places.map((domain, index) => ({ code: SectionCode.MplDomain + index, body: encodeDomain(settings, domain) })),
+    { code: SectionCode.MplDomains, body: Buffer.concat(places.map((domain) => encodeDomain(settings, domain))) },
   ];
+}
+
+/** RFC 7731 §6.1, padded to a multiple of 8 bytes. The module fills in the next header and the sequence number. */
+function hopByHopHeader(seedId: Uint8Array): Uint8Array {
+  const code = SEED_ID_BITS.filter((bits) => bits < 8 * seedId.length).length;
+  const option = [MPL_OPTION_TYPE, 2 + seedId.length, code << 6, 0, ...seedId];
+  const options = (2 + option.length) % 8 === 0 ? option : [...option, ...TWO_BYTES_OF_PADDING];
+  return Uint8Array.of(0, (2 + options.length) / 8 - 1, ...options);
 }
 
 function encodeDomain({ mpl, link }: MplConfiguration, domain: DomainSettings): Uint8Array {

@@ -4,7 +4,7 @@ import { openSocket, startCapture, startGateway, until } from "./support/index.t
 import { test } from "./support/test.ts";
 
 const GROUP = "ff05::1234";
-const PORT = 47_000;
+const PORT = 41_234;
 const UPSTREAM = "2001:db8:1::1";
 const FAR_NODE = "2001:db8:2::3";
 const NO_DHCP = 'dhcp.mode = "off"\n';
