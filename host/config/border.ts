@@ -75,7 +75,7 @@ export const borderKeys = {
     })
     .superRefine(
       ({ groups }, context) => {
-        const addresses = groups.map(addressOf);
+        const addresses = groups.map((group) => group.address ?? `derived ${addressOf(group)}`);
         for (const [index, group] of addresses.entries()) {
           if (addresses.indexOf(group) === index) continue;
           context.addIssue({ code: "custom", path: ["groups", index], message: "repeats a group; list each once" });

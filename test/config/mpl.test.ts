@@ -36,3 +36,8 @@ test.each([
 ])("%s is refused", (toml, message) => {
   expect(() => encodeConfig(parseConfig(toml, "gateway.toml"))).toThrow(message);
 });
+
+test("a derived group may share its id with a source-specific one", () => {
+  const groups = '[{ address = "ff35::8000:1", source = "2001:db8::1" }, { derive = { id = 0x80000001 } }]';
+  expect(parseConfig(`border.groups = ${groups}`).border.groups).toHaveLength(2);
+});
