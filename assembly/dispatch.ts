@@ -29,7 +29,7 @@ export function dispatch(link: Link, packet: Ipv6Packet): Drop {
     const drop = mpl.receiveData(link, packet);
     if (BORDER && !drop) border.fromMesh(link, packet);
     return drop;
-  } else if (destination.scope > <u32>Scope.Link) {
+  } else if (destination.scope > <u32>Scope.Link && !(BORDER && mayBeListenerMessage(packet))) {
     return BORDER && link.role !== <u32>Role.Mesh ? border.fromOutside(link, packet) : Drop.Foreign;
   }
 
@@ -43,6 +43,11 @@ export function dispatch(link: Link, packet: Ipv6Packet): Drop {
   if (protocol === <u32>Protocol.Udp) return dispatchUdp(link, packet, message);
   if (protocol === <u32>Protocol.Icmpv6) return dispatchIcmp(link, packet, message);
   return protocol === <u32>Protocol.Fragment ? Drop.Fragment : Drop.Foreign;
+}
+
+/** MLD sends some of its messages to the group that they are about (RFC 3810 §5.1.15, RFC 2710 §8). */
+function mayBeListenerMessage(packet: Ipv6Packet): bool {
+  return packet.nextHeader === <u32>Protocol.HopByHop && packet.hopLimit === 1;
 }
 
 function dispatchUdp(link: Link, packet: Ipv6Packet, message: usize): Drop {

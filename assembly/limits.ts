@@ -12,7 +12,7 @@ export const AUTOCONF: bool = FULL;
 export const BORDER: bool = FULL;
 
 /** When the table is full a new entry is refused, with Notice.EntryTableFull. Nothing is pushed out. */
-export const MAX_ENTRIES: u32 = FULL ? 40 : 24;
+export const MAX_ENTRIES: u32 = FULL ? 36 : 24;
 
 /** Free bytes before a packet that comes in, so that headers can be put in front of it without a copy. */
 export const INPUT_HEADROOM: u32 = 64;

@@ -6,6 +6,7 @@ import { poolConstants } from "./pool.ts";
 import { segmentsOf } from "./segments.ts";
 
 const WAMR_ALIGNMENT = 16;
+const ANY_SIZE = 1e6;
 
 export async function buildRelease(target: string, outFile: string): Promise<void> {
   let text = "";
@@ -17,14 +18,19 @@ export async function buildRelease(target: string, outFile: string): Promise<voi
   binaryen.setShrinkLevel(2);
   binaryen.setZeroFilledMemory(true);
   binaryen.setDebugInfo(false);
+  binaryen.setOneCallerInlineMaxSize(ANY_SIZE);
+
+  // No path of the core traps, and the checked build is where that is tested.
+  binaryen.setTrapsNeverHappen(true);
 
   const optimised = parseModule(text);
-  // Inlining the smallest functions comes second, once identical ones are merged. WAMR keeps a record for each function.
-  for (const inlineSize of [2, 3, 3]) {
-    binaryen.setAlwaysInlineMaxSize(inlineSize);
-    optimised.runPasses(["generate-global-effects"]);
-    optimised.optimize();
-  }
+  binaryen.setAlwaysInlineMaxSize(2);
+  optimised.optimize();
+  // Once identical functions are merged, inlining the smallest saves bytes, and WAMR keeps a record for each function.
+  binaryen.setAlwaysInlineMaxSize(3);
+  optimised.optimize();
+  optimised.runPasses(["generate-global-effects"]);
+  optimised.optimize();
   const module = parseModule(poolConstants(optimised.emitText()));
   module.runPasses(["const-hoisting", "reorder-locals", "reorder-functions"]);
   writeFileSync(outFile, module.emitBinary());

@@ -1,5 +1,6 @@
 /** What neighbour solicitations and advertisements say about our addresses (RFC 4862 §5.4.3, §5.4.4). */
 import { Drop, Entry, EntryState, Notice, Origin, Role } from "../generated/boundary";
+import { AUTOCONF } from "../limits";
 import { ALL_NODES, MAC_SIZE } from "../wire/address";
 import { bytesEqual } from "../wire/bytes";
 import { IcmpMessage, IcmpType } from "../wire/icmpv6";
@@ -47,7 +48,7 @@ function giveUp(entry: Entry): void {
 /** Tells all neighbours that the address is at our MAC (RFC 4861 §7.2.4, §7.2.6). A radio may have no IP stack to. */
 export function advertiseAddress(link: Link, entry: Entry): void {
   beginIcmp(IcmpType.NeighbourAdvertisement);
-  putU32((NeighbourFlag.Override | (link.role === <u32>Role.Lan ? NeighbourFlag.Router : 0)) << 24);
+  putU32((NeighbourFlag.Override | (AUTOCONF && link.role === <u32>Role.Lan ? NeighbourFlag.Router : 0)) << 24);
   putAddress(entry.address);
   putNdOption(NdOptionType.TargetLinkAddress, link.mac);
   sendIcmp(link, entry.address, ALL_NODES);

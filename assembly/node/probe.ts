@@ -1,5 +1,6 @@
 /** The probes of duplicate address detection (RFC 4862 §5.4.2), with the nonce of RFC 7527. */
 import { Entry, EntryState, EventKind } from "../generated/boundary";
+import { AUTOCONF } from "../limits";
 import { ADDRESS_SIZE, Address, MAC_SIZE, UNSPECIFIED } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { IcmpType } from "../wire/icmpv6";
@@ -61,5 +62,5 @@ export function sendProbe(entry: Entry): void {
   putNdOption(NdOptionType.Nonce, entry.mac);
   sendIcmp(link, UNSPECIFIED, solicitedNodeOf(entry.address));
   probeOf(entry).remaining--;
-  probeOf(entry).dueAt = afterMs(link.retransmitMs ? link.retransmitMs : DEFAULT_RETRANSMIT_MS);
+  probeOf(entry).dueAt = afterMs(AUTOCONF && link.retransmitMs ? link.retransmitMs : DEFAULT_RETRANSMIT_MS);
 }
