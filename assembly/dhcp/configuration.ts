@@ -60,7 +60,7 @@ export function renewWithin(client: Client, lifetimeS: u32): void {
 
 export function dropConfiguration(client: Client): void {
   removeAll(client, CONFIGURATION | Standing.Held);
-  if (DHCP_EXTENSIONS) setSuffix(client, null);
+  if (DHCP_EXTENSIONS) setSuffix(client, null, null);
   client.link.emit(EventKind.Reply, 0, 0, 0);
   client.upstream.mask(0);
   client.isLeased = false;

@@ -104,7 +104,10 @@ function walkLeases(client: Client, walk: Walk, format: IaFormat, first: usize, 
     }
     // Beside a failure, a server can still end a lease but not grant one.
     if (validS && (hasFailed || findFailure(lease.body + format.leaseSize, lease.end) !== null)) continue;
-    if (walk === Walk.Take) takeLease(client, lease, judgement, preferredS, validS);
+    if (walk === Walk.Take) {
+      takeLease(client, lease, judgement, preferredS, validS);
+      if (DHCP_EXTENSIONS) findSuffix(client, lease.body + format.leaseSize, lease.end, false);
+    }
     if (!validS) continue;
     if (judgement !== Judgement.Usable) {
       if (format.type & ADDRESSES) grant.hasUnwantedAddress = true;

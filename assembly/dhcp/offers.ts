@@ -1,13 +1,13 @@
 /** The choice among the servers that answer a Solicit (RFC 8415 §18.2.9). */
-import { LeaseType } from "../generated/boundary";
+import { LeaseType, Notice } from "../generated/boundary";
 import { DHCP_EXTENSIONS } from "../limits";
 import { readU8 } from "../wire/bytes";
-import { OptionCode } from "../wire/dhcpv6";
+import { OptionCode, Status } from "../wire/dhcpv6";
 import { Option } from "../wire/options";
 import { Client } from "./client";
 import { grant, Walk, walkIas } from "./grant";
-import { removeAll, Standing } from "./holdings";
-import { find } from "./incoming";
+import { LEASES, removeAll, Standing } from "./holdings";
+import { find, hasStatus } from "./incoming";
 import { beginRequest } from "./outcomes";
 import { adoptServer, isPassedOver } from "./servers";
 
@@ -32,6 +32,12 @@ export function rankOf(client: Client, serverId: Option): u32 {
 /** Whether a Reply with Rapid Commit ends the search. Otherwise it counts as an offer. */
 export function isGoodEnough(client: Client, rank: u32): bool {
   return rank >= WITHOUT_RESERVE || client.transmissions > 1;
+}
+
+/** It grants nothing, so the Solicit goes on as it would have; but without hints that the server objects to. */
+export function ignoreOffer(client: Client): void {
+  client.link.notify(Notice.NothingOffered);
+  if (hasStatus(Status.NotOnLink) && !client.verdict) removeAll(client, LEASES | Standing.Hint);
 }
 
 export function considerOffer(client: Client, serverId: Option, rank: u32): void {

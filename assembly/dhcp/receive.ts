@@ -1,5 +1,5 @@
 /** Checks a message for the client from end to end (RFC 8415 §16), and only then lets it change anything. */
-import { ClientState, Drop, MAX_DUID_SIZE, Notice } from "../generated/boundary";
+import { ClientState, Drop, MAX_DUID_SIZE } from "../generated/boundary";
 import { Address } from "../wire/address";
 import { addressOf, bytesEqual } from "../wire/bytes";
 import { Message, MessageType, OptionCode, Status } from "../wire/dhcpv6";
@@ -9,7 +9,7 @@ import { Client, GIVING_BACK, SENDING } from "./client";
 import { areIasWhole, grant, Walk, walkIas } from "./grant";
 import { ownDuid } from "./identity";
 import { find, findSeconds, hasStatus, openIncoming, options, optionsEnd, readFailure } from "./incoming";
-import { considerOffer, isGoodEnough, rankOf } from "./offers";
+import { considerOffer, ignoreOffer, isGoodEnough, rankOf } from "./offers";
 import { finishGivingBack } from "./outcomes";
 import { receiveReconfigure } from "./reconfigure";
 import { receiveConfirmation, receiveInformation, receiveLeases } from "./replies";
@@ -66,7 +66,7 @@ function receiveAnswer(client: Client, isReply: bool, serverId: Option, source: 
   else {
     walkIas(client, Walk.Survey);
     if (client.state !== ClientState.Soliciting) receiveLeases(client, serverId, source);
-    else if (!grant.types) client.link.notify(Notice.NothingOffered);
+    else if (!grant.types) ignoreOffer(client);
     else {
       const rank = rankOf(client, serverId);
       if (isReply && isGoodEnough(client, rank)) receiveLeases(client, serverId, source);

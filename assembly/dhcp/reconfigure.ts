@@ -26,7 +26,7 @@ const MAX_RECONFIGURE_SIZE: u32 = MAX_PACKET - MD5_BLOCK_SIZE - MD5_PADDING;
 /** Takes the key from a Reply of the current server. A counter alone is not worth a write to flash. */
 export function takeKey(client: Client): void {
   const authentication = asKeyAuthentication(find(OptionCode.Authentication), Carries.Key);
-  if (!authentication || !settings.acceptsReconfigure) return;
+  if (!authentication) return;
   const server = client.server;
   if (!server.hasKey || !bytesEqual(server.key, authentication.value, KEY_SIZE)) {
     memory.copy(server.key, authentication.value, KEY_SIZE);
@@ -47,7 +47,8 @@ export function receiveReconfigure(client: Client, message: Message): Drop {
 
   const server = client.server;
   const authentication = asKeyAuthentication(find(OptionCode.Authentication), Carries.Digest);
-  if (!authentication || !server.hasKey || !isSigned(server.key, message, length, authentication)) {
+  const hasKey = server.hasKey && settings.acceptsReconfigure;
+  if (!authentication || !hasKey || !isSigned(server.key, message, length, authentication)) {
     return Drop.Unauthenticated;
   }
   if (!authentication.isNewerThan(server.replayCounter)) return Drop.Replayed;

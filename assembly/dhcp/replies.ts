@@ -10,7 +10,7 @@ import { Client, EXTENDING, Preferring } from "./client";
 import { renewWithin, takeConfiguration } from "./configuration";
 import { grant, Walk, walkIas } from "./grant";
 import { firstMatch, heldTypes, LEASES, nextMatch, removeAll, Standing } from "./holdings";
-import { findSeconds, hasStatus, OPTION_UNSUPPORTED, options, optionsEnd, statuses } from "./incoming";
+import { find, findSeconds, hasStatus, OPTION_UNSUPPORTED, options, optionsEnd, statuses } from "./incoming";
 import { abandonServer, beginRequest, forgetLeases } from "./outcomes";
 import { preferredPrefixes } from "./preferred-prefix";
 import { takeKey } from "./reconfigure";
@@ -46,7 +46,7 @@ export function receiveInformation(client: Client, serverId: Option, source: Add
   if (DHCP_EXTENSIONS) {
     const suffix = findSuffix(client, options, optionsEnd, true);
     // With leases the suffix belongs to the IA_PD, of which this Reply says nothing.
-    if (suffix || !hasLeases) setSuffix(client, suffix);
+    if (suffix || !hasLeases) setSuffix(client, suffix, find(OptionCode.SearchList));
   }
 }
 
@@ -97,7 +97,7 @@ function bind(client: Client, serverId: Option, source: Address): void {
   takeConfiguration(client, longestLifetimeS(client));
   if (DHCP_EXTENSIONS) {
     findSuffix(client, options, optionsEnd, false);
-    setSuffix(client, grant.suffix);
+    setSuffix(client, grant.suffix, find(OptionCode.SearchList));
   }
   saveIfStale();
 }

@@ -6,7 +6,7 @@ import { loadSection } from "../node/stored";
 import { afterSeconds, now } from "../node/time";
 import { addressOf } from "../wire/bytes";
 import { clientAt } from "./client";
-import { LEASES, Standing, sortsOf } from "./holdings";
+import { CONFIGURATION, LEASES, removeAll, Standing, sortsOf } from "./holdings";
 import { restoreDuid, saveDuid } from "./identity";
 import { settings } from "./settings";
 
@@ -38,6 +38,9 @@ export function restore(): void {
     loadSection(Section.Server + index, addressOf(client.server), SavedServer.SIZE);
     client.server.duidLength = min(client.server.duidLength, MAX_DUID_SIZE);
     client.rebindAt = afterSeconds(REBIND_AFTER_RESTART_S);
+    // The configuration may have changed: what nothing would renew or replace must not come back.
+    const unasked = (LEASES & ~client.config.leaseTypes) | (client.isEnabled ? 0 : CONFIGURATION);
+    removeAll(client, unasked | Standing.Held | Standing.Hint);
     client.isLeased = sortsOf(client, LEASES | Standing.Held) !== 0;
   }
 }

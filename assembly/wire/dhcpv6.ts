@@ -38,6 +38,7 @@ export const enum OptionCode {
   InterfaceId = 18,
   ReconfigureMessage = 19,
   DnsServers = 23,
+  SearchList = 24,
   IaPd = 25,
   IaPrefix = 26,
   InformationRefreshTime = 32,
