@@ -2,11 +2,11 @@
 import { MAX_LINKS } from "./base.ts";
 import { array, bytes, constant, type Definition, enumeration, struct } from "./dsl.ts";
 
-const clientConfig = struct("ClientConfig", "What one link's client asks for. All zero: the link has no client.", {
+const clientConfig = struct("ClientConfig", "What one link's client asks for. ", {
   iaid: "u32",
   maxRetransmitS: ["u32", "SOL_MAX_RT and INF_MAX_RT until a server sets them, and a cap on every other MRT."],
   leaseTypes: ["u8", "LeaseType bits."],
-  asksInformation: ["u8", "Send Information-request when no lease is asked for."],
+  isEnabled: ["u8", "With no lease to ask for, the client sends Information-request."],
   prefixLength: ["u8", "The hint, or 0."],
   relays: ["u8", "The relay serves this link's clients."],
 });

@@ -1,5 +1,5 @@
 /** Builds and sends the message of a client's state (RFC 8415 §18.2.1 to §18.2.8). */
-import { ClientState, Entry, LeaseType, Template } from "../generated/boundary";
+import { Entry, LeaseType, Template } from "../generated/boundary";
 import { DHCP_EXTENSIONS } from "../limits";
 import { beginUdp, closeOption, openOption, putOption, putU16, putU32, reserve, sendUdp } from "../node/output";
 import { now } from "../node/time";
@@ -8,7 +8,7 @@ import { addressOf, writeU8, writeU32 } from "../wire/bytes";
 import { ALL_RELAYS_AND_SERVERS, OptionCode } from "../wire/dhcpv6";
 import { ETHERNET_BLOCK, EXTRA_MACS_AT, formatOf, IaFormat, PREFIX_LENGTH_AT } from "../wire/dhcpv6-leases";
 import { Port } from "../wire/udp";
-import { Client, FOR_LEASES } from "./client";
+import { client, config, During, isForOneServer, isIn, link, server } from "./client";
 import { ADDRESSES, firstMatch, LEASES, mark, nextMatch, Standing, sortsOf } from "./holdings";
 import { ownDuid } from "./identity";
 import { putPreferredPrefixes } from "./preferred-prefix";
@@ -17,53 +17,52 @@ import { putTemplate, settings } from "./settings";
 const ELAPSED_TIME_UNIT_MS: u32 = 10;
 const LINK_HOP_LIMIT: u32 = 1;
 
-export function sendMessage(client: Client): void {
-  const state = client.state;
+export function sendMessage(): void {
   beginUdp(Port.DhcpClient, Port.DhcpServer);
   // Each state that sends has the number of its message.
-  putU32((state << 24) | client.transactionId);
+  putU32((client.state << 24) | client.transactionId);
   putOption(OptionCode.ClientId, ownDuid().body, ownDuid().length);
-  if (client.isForOneServer) putOption(OptionCode.ServerId, client.server.duid, client.server.duidLength);
+  if (isForOneServer()) putOption(OptionCode.ServerId, server.duid, server.duidLength);
   putU32((OptionCode.ElapsedTime << 16) | sizeof<u16>());
   putU16(<u32>min<u64>((now - client.startedAt) / ELAPSED_TIME_UNIT_MS, u16.MAX_VALUE));
-  if (state === ClientState.Soliciting && settings.rapidCommit) putU32(OptionCode.RapidCommit << 16);
+  if (isIn(During.Soliciting) && settings.rapidCommit) putU32(OptionCode.RapidCommit << 16);
 
-  if (state === ClientState.Informing) putTemplate(Template.InformationOptions);
+  if (isIn(During.Informing)) putTemplate(Template.InformationOptions);
   else {
-    const asks = client.isIn(FOR_LEASES);
+    const asks = isIn(During.AskingForLeases);
     if (asks) putTemplate(Template.LeaseOptions);
-    const query = leasesToName(client);
-    for (let types = asks ? client.wanted : sortsOf(client, query); types; types &= types - 1) {
-      putIa(client, formatOf(types), query & ~LEASES, asks);
+    const query = leasesToName();
+    for (let types = asks ? client.wanted : sortsOf(query); types; types &= types - 1) {
+      putIa(formatOf(types), query & ~LEASES, asks);
     }
     // One that turns up later needs an exchange of its own.
-    if (state >= ClientState.Releasing) mark(client, query);
+    if (isIn(During.GivingBack)) mark(query);
   }
-  sendUdp(client.link, client.link.linkLocal, ALL_RELAYS_AND_SERVERS, LINK_HOP_LIMIT);
+  sendUdp(link, link.linkLocal, ALL_RELAYS_AND_SERVERS, LINK_HOP_LIMIT);
 }
 
-function leasesToName(client: Client): u32 {
-  if (client.state === ClientState.Releasing) return LEASES | Standing.ToRelease;
-  if (client.state === ClientState.Declining) return LEASES | Standing.ToDecline;
-  return client.wanted | Standing.Held | (client.state <= ClientState.Requesting ? Standing.Hint : 0);
+function leasesToName(): u32 {
+  if (isIn(During.Releasing)) return LEASES | Standing.ToRelease;
+  if (isIn(During.Declining)) return LEASES | Standing.ToDecline;
+  return client.wanted | Standing.Held | (isIn(During.Soliciting | During.Requesting) ? Standing.Hint : 0);
 }
 
 /** T1, T2 and all lifetimes are sent as 0 (RFC 8415 §21.4, §21.6). */
-function putIa(client: Client, format: IaFormat, standing: u32, asks: bool): void {
+function putIa(format: IaFormat, standing: u32, asks: bool): void {
   const ia = openOption(format.iaCode);
-  writeU32(reserve(format.iaSize), 0, client.config.iaid);
+  writeU32(reserve(format.iaSize), 0, config.iaid);
   const query = format.type | standing;
-  let lease = firstMatch(client, query);
-  if (!lease) putWish(client, format);
-  for (; lease; lease = nextMatch(client, query, lease)) putLease(format, lease);
-  if (DHCP_EXTENSIONS && format.type & ADDRESSES) putPreferredPrefixes(client);
+  let lease = firstMatch(query);
+  if (!lease) putWish(format);
+  for (; lease; lease = nextMatch(query, lease)) putLease(format, lease);
+  if (DHCP_EXTENSIONS && format.type & ADDRESSES) putPreferredPrefixes();
   if (DHCP_EXTENSIONS && asks && format.type === LeaseType.Mac) putTemplate(Template.MacOptions);
   closeOption(ia);
 }
 
 /** A lease of all zeros carries the prefix length (RFC 8168 §3.1) or the size of the block (RFC 8947 §7). */
-function putWish(client: Client, format: IaFormat): void {
-  if (format.type === LeaseType.Prefix && client.config.prefixLength) putBlankLease(format, client.config.prefixLength);
+function putWish(format: IaFormat): void {
+  if (format.type === LeaseType.Prefix && config.prefixLength) putBlankLease(format, config.prefixLength);
   if (DHCP_EXTENSIONS && format.type === LeaseType.Mac) putBlankLease(format, settings.extraMacs);
 }
 

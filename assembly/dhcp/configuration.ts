@@ -1,6 +1,6 @@
 /** What a Reply brings besides leases. Each Reply replaces the link's whole set (RFC 9915 §18.2.10.5). */
 import { EntryKind, EventKind, Notice, Origin } from "../generated/boundary";
-import { DHCP_EXTENSIONS } from "../limits";
+import { DHCP_EXTENSIONS, RELAY } from "../limits";
 import { MAX_DNS_SERVERS } from "../limits/dhcp";
 import { beginDraft, commit, draft } from "../node/entries";
 import { afterSeconds, INFINITE } from "../node/time";
@@ -8,7 +8,7 @@ import { ADDRESS_SIZE, Address } from "../wire/address";
 import { OptionCode } from "../wire/dhcpv6";
 import { isRouterListWhole, ROUTE_ITEM_SIZE } from "../wire/dhcpv6-routes";
 import { Option } from "../wire/options";
-import { Client } from "./client";
+import { client, link, notifyAbout, renewBy, upstream } from "./client";
 import { CONFIGURATION, Holding, mark, removeAll, Standing } from "./holdings";
 import { find, options, optionsEnd } from "./incoming";
 import { takeRouters } from "./routers";
@@ -31,55 +31,55 @@ export class Answer {
 export const answer = changetype<Answer>(memory.data(offsetof<Answer>(), 8));
 
 /** The client's T1 and T2 are set already; T1 may move forward. DNS servers and routes last for `lifetimeS`. */
-export function takeConfiguration(client: Client, lifetimeS: u32): void {
+export function takeConfiguration(lifetimeS: u32): void {
   const dns = find(OptionCode.DnsServers);
-  if (replaces(client, Holding.Dns, dns, !dns || dns.length % ADDRESS_SIZE === 0)) {
-    takeDnsServers(client, changetype<Option>(dns), lifetimeS);
+  if (replaces(Holding.Dns, dns, !dns || dns.length % ADDRESS_SIZE === 0)) {
+    takeDnsServers(changetype<Option>(dns), lifetimeS);
   }
   if (DHCP_EXTENSIONS) {
     const routes = find(settings.routeInformationCode);
-    if (replaces(client, Holding.Route, routes, !routes || routes.length % ROUTE_ITEM_SIZE === 0)) {
-      takeRoutes(client, changetype<Option>(routes), lifetimeS);
-    } else if (settings.routeRetryS) client.renewBy(afterSeconds(settings.routeRetryS));
+    if (replaces(Holding.Route, routes, !routes || routes.length % ROUTE_ITEM_SIZE === 0)) {
+      takeRoutes(changetype<Option>(routes), lifetimeS);
+    } else if (settings.routeRetryS) renewBy(afterSeconds(settings.routeRetryS));
   }
   const routers = find(settings.routerListCode);
-  if (replaces(client, Holding.Router, routers, !routers || isRouterListWhole(routers.body, routers.end))) {
-    renewWithin(client, takeRouters(client, changetype<Option>(routers)));
+  if (replaces(Holding.Router, routers, !routers || isRouterListWhole(routers.body, routers.end))) {
+    renewWithin(takeRouters(changetype<Option>(routers)));
   }
-  removeAll(client, CONFIGURATION | Standing.Marked);
+  removeAll(CONFIGURATION | Standing.Marked);
 
-  client.link.emit(EventKind.Reply, 0, options, <u32>(optionsEnd - options));
+  link.emit(EventKind.Reply, 0, options, <u32>(optionsEnd - options));
   answer.options = options;
   answer.freshUntil = client.rebindAt;
 }
 
 /** Renews halfway through a lifetime that would otherwise end before T1. */
-export function renewWithin(client: Client, lifetimeS: u32): void {
-  if (lifetimeS !== INFINITE) client.renewBy(afterSeconds(max(lifetimeS / 2, MIN_EARLY_RENEWAL_S)));
+export function renewWithin(lifetimeS: u32): void {
+  if (lifetimeS !== INFINITE) renewBy(afterSeconds(max(lifetimeS / 2, MIN_EARLY_RENEWAL_S)));
 }
 
-export function dropConfiguration(client: Client): void {
-  removeAll(client, CONFIGURATION | Standing.Held);
-  if (DHCP_EXTENSIONS) setSuffix(client, null, null);
-  client.link.emit(EventKind.Reply, 0, 0, 0);
-  client.upstream.mask(0);
+export function dropConfiguration(): void {
+  removeAll(CONFIGURATION | Standing.Held);
+  if (DHCP_EXTENSIONS) setSuffix(null, null);
+  link.emit(EventKind.Reply, 0, 0, 0);
+  if (RELAY) upstream.mask(0);
   client.isLeased = false;
 }
 
 /** Marks what the option replaces, and says whether it has items to take. A broken option leaves the old ones alone. */
-function replaces(client: Client, holding: Holding, option: Option | null, isWhole: bool): bool {
-  if (isWhole) mark(client, holding | Standing.Held);
-  else client.notifyAbout(Notice.InvalidOption, changetype<Option>(option));
+function replaces(holding: Holding, option: Option | null, isWhole: bool): bool {
+  if (isWhole) mark(holding | Standing.Held);
+  else notifyAbout(Notice.InvalidOption, changetype<Option>(option));
   return isWhole && option !== null;
 }
 
-function takeDnsServers(client: Client, list: Option, lifetimeS: u32): void {
+function takeDnsServers(list: Option, lifetimeS: u32): void {
   for (let at = list.body, count: u32 = 0; at < list.end; at += ADDRESS_SIZE) {
     const address = changetype<Address>(at);
-    if (address.isMulticast || address.isUnspecified) client.notifyAbout(Notice.InvalidOption, list);
-    else if (count++ >= MAX_DNS_SERVERS) client.notifyAbout(Notice.TooManyItems, list);
+    if (address.isMulticast || address.isUnspecified) notifyAbout(Notice.InvalidOption, list);
+    else if (count++ >= MAX_DNS_SERVERS) notifyAbout(Notice.TooManyItems, list);
     else {
-      beginDraft(EntryKind.Dns, client.link, Origin.Dhcp, address, 128);
+      beginDraft(EntryKind.Dns, link, Origin.Dhcp, address, 128);
       draft.metric = count;
       commit(lifetimeS, lifetimeS);
     }

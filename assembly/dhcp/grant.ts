@@ -6,7 +6,7 @@ import { addressOf, readU32 } from "../wire/bytes";
 import { findFailure } from "../wire/dhcpv6";
 import { formatOf, IAID_SIZE, IaFormat, IaTimes, isIaWhole } from "../wire/dhcpv6-leases";
 import { findOption, Option } from "../wire/options";
-import { Client } from "./client";
+import { client, config, link } from "./client";
 import { ADDRESSES } from "./holdings";
 import { find, optionsEnd, readFailure } from "./incoming";
 import { draftLease, Judgement, keepOffer, takeLease } from "./leases";
@@ -35,50 +35,50 @@ class Grant {
 export const grant = changetype<Grant>(memory.data(offsetof<Grant>(), 4));
 
 /** The IA of this format with the client's IAID. Any other was not asked for, and is skipped unread. */
-function findIa(client: Client, format: IaFormat): Option | null {
+function findIa(format: IaFormat): Option | null {
   let ia = find(format.iaCode);
-  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== client.config.iaid) {
+  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== config.iaid) {
     ia = findOption(ia.end, optionsEnd, format.iaCode);
   }
   return ia;
 }
 
-export function areIasWhole(client: Client): bool {
+export function areIasWhole(): bool {
   for (let types = client.wanted; types; types &= types - 1) {
-    const ia = findIa(client, formatOf(types));
+    const ia = findIa(formatOf(types));
     if (ia && !isIaWhole(ia, formatOf(types))) return false;
   }
   return true;
 }
 
-export function walkIas(client: Client, walk: Walk): void {
+export function walkIas(walk: Walk): void {
   memory.fill(addressOf(grant), 0, offsetof<Grant>());
   grant.t1S = INFINITE;
   grant.t2S = INFINITE;
   for (let types = client.wanted; types; types &= types - 1) {
-    const ia = findIa(client, formatOf(types));
-    if (ia) walkIa(client, walk, formatOf(types), ia);
+    const ia = findIa(formatOf(types));
+    if (ia) walkIa(walk, formatOf(types), ia);
   }
 }
 
-function walkIa(client: Client, walk: Walk, format: IaFormat, ia: Option): void {
+function walkIa(walk: Walk, format: IaFormat, ia: Option): void {
   const hasTimes = format.iaSize > IAID_SIZE;
   let t1S = hasTimes ? changetype<IaTimes>(ia.body).t1S : 0;
   let t2S = hasTimes ? changetype<IaTimes>(ia.body).t2S : 0;
   if (t2S && t1S > t2S) {
-    if (walk === Walk.Survey) client.link.notify(Notice.InvalidLease);
+    if (walk === Walk.Survey) link.notify(Notice.InvalidLease);
     return;
   }
   const first = ia.body + format.iaSize;
   if (walk === Walk.Survey) {
-    readFailure(client, first, ia.end);
-    if (DHCP_EXTENSIONS) readPreferenceStatus(client, first, ia.end);
+    readFailure(first, ia.end);
+    if (DHCP_EXTENSIONS) readPreferenceStatus(first, ia.end);
   } else if (DHCP_EXTENSIONS && walk === Walk.Take) {
-    const suffix = findSuffix(client, first, ia.end, format.type === LeaseType.Prefix);
+    const suffix = findSuffix(first, ia.end, format.type === LeaseType.Prefix);
     if (suffix) grant.suffix = suffix;
   }
 
-  const shortestS = walkLeases(client, walk, format, first, ia.end);
+  const shortestS = walkLeases(walk, format, first, ia.end);
   if (!shortestS) return;
   grant.types |= format.type;
   // Times left to the client are 0.5 and 0.8 of the shortest lifetime (RFC 8415 §14.2, §21.4).
@@ -89,7 +89,7 @@ function walkIa(client: Client, walk: Walk, format: IaFormat, ia: Option): void 
 }
 
 /** Returns the shortest preferred lifetime of the usable leases (the valid one, of a deprecated lease), or 0. */
-function walkLeases(client: Client, walk: Walk, format: IaFormat, first: usize, end: usize): u32 {
+function walkLeases(walk: Walk, format: IaFormat, first: usize, end: usize): u32 {
   const hasFailed = findFailure(first, end) !== null;
   let shortestS: u32 = 0;
   for (let at = first; at < end; at = changetype<Option>(at).end) {
@@ -97,23 +97,23 @@ function walkLeases(client: Client, walk: Walk, format: IaFormat, first: usize, 
     if (lease.code !== format.leaseCode) continue;
     const preferredS = readU32(lease.body, format.preferredAt);
     const validS = readU32(lease.body, format.validAt);
-    const judgement = preferredS > validS ? Judgement.Invalid : draftLease(client, format, lease);
+    const judgement = preferredS > validS ? Judgement.Invalid : draftLease(format, lease);
     if (judgement === Judgement.Invalid) {
-      if (walk === Walk.Survey) client.link.notify(Notice.InvalidLease);
+      if (walk === Walk.Survey) link.notify(Notice.InvalidLease);
       continue;
     }
     // Beside a failure, a server can still end a lease but not grant one.
     if (validS && (hasFailed || findFailure(lease.body + format.leaseSize, lease.end) !== null)) continue;
     if (walk === Walk.Take) {
-      takeLease(client, lease, judgement, preferredS, validS);
-      if (DHCP_EXTENSIONS) findSuffix(client, lease.body + format.leaseSize, lease.end, false);
+      takeLease(lease, judgement, preferredS, validS);
+      if (DHCP_EXTENSIONS) findSuffix(lease.body + format.leaseSize, lease.end, false);
     }
     if (!validS) continue;
     if (judgement !== Judgement.Usable) {
       if (format.type & ADDRESSES) grant.hasUnwantedAddress = true;
       continue;
     }
-    if (walk === Walk.KeepOffer) keepOffer(client);
+    if (walk === Walk.KeepOffer) keepOffer();
     const lifetimeS = preferredS ? preferredS : validS;
     if (!shortestS || lifetimeS < shortestS) shortestS = lifetimeS;
   }

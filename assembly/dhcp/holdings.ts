@@ -5,7 +5,7 @@
 import { Entry, EntryKind, EntryState, LeaseType, Origin } from "../generated/boundary";
 import { EntryFlag, firstEntry, nextEntry, remove, withdraw } from "../node/entries";
 import { requestSave } from "../node/saved";
-import { Client } from "./client";
+import { client, link } from "./client";
 
 export const ADDRESSES: u32 = LeaseType.Address | LeaseType.Temporary;
 export const LEASES: u32 = ADDRESSES | LeaseType.Prefix | LeaseType.Mac;
@@ -55,43 +55,42 @@ function standingOf(entry: Entry): u32 {
   return marked | (entry.flags & TO_RELEASE ? Standing.ToRelease : Standing.Hint);
 }
 
-export function firstMatch(client: Client, query: u32): Entry | null {
-  return nextMatch(client, query, null);
+export function firstMatch(query: u32): Entry | null {
+  return nextMatch(query, null);
 }
 
 /** Removing during a walk is safe. */
-export function nextMatch(client: Client, query: u32, entry: Entry | null): Entry | null {
+export function nextMatch(query: u32, entry: Entry | null): Entry | null {
   for (entry = entry ? nextEntry(entry) : firstEntry(); entry; entry = nextEntry(entry)) {
-    if (entry.link === client.link.index && sortOf(entry) & query && standingOf(entry) & query) break;
+    if (entry.link === link.index && sortOf(entry) & query && standingOf(entry) & query) break;
   }
   return entry;
 }
 
 /** The LeaseType and Holding bits of the query that something matches. */
-export function sortsOf(client: Client, query: u32): u32 {
+export function sortsOf(query: u32): u32 {
   let sorts: u32 = 0;
-  for (let entry = firstMatch(client, query); entry; entry = nextMatch(client, query, entry)) sorts |= sortOf(entry);
+  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) sorts |= sortOf(entry);
   return sorts;
 }
 
-export function countOf(client: Client, query: u32): u32 {
+export function countOf(query: u32): u32 {
   let count: u32 = 0;
-  for (let entry = firstMatch(client, query); entry; entry = nextMatch(client, query, entry)) count++;
+  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) count++;
   return count;
 }
 
 /** The types of lease that the client has and keeps renewing. */
-export function heldTypes(client: Client): u32 {
-  return sortsOf(client, client.wanted | Standing.Held);
+export function heldTypes(): u32 {
+  return sortsOf(client.wanted | Standing.Held);
 }
 
-export function mark(client: Client, query: u32): void {
-  for (let entry = firstMatch(client, query); entry; entry = nextMatch(client, query, entry))
-    entry.flags |= EntryFlag.Stale;
+export function mark(query: u32): void {
+  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) entry.flags |= EntryFlag.Stale;
 }
 
-export function removeAll(client: Client, query: u32): void {
-  for (let entry = firstMatch(client, query); entry; entry = nextMatch(client, query, entry)) remove(entry);
+export function removeAll(query: u32): void {
+  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) remove(entry);
 }
 
 /** Stops using a lease, as must happen before its Release is sent (RFC 8415 §18.2.7). */
@@ -101,11 +100,7 @@ export function giveBack(entry: Entry): void {
   requestSave();
 }
 
-export function giveBackAll(client: Client, types: u32): void {
-  for (
-    let entry = firstMatch(client, types | Standing.Held);
-    entry;
-    entry = nextMatch(client, types | Standing.Held, entry)
-  )
+export function giveBackAll(types: u32): void {
+  for (let entry = firstMatch(types | Standing.Held); entry; entry = nextMatch(types | Standing.Held, entry))
     giveBack(entry);
 }

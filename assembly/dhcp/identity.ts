@@ -7,7 +7,7 @@ import { fillRandom } from "../node/random";
 import { requestSave } from "../node/saved";
 import { loadSection } from "../node/stored";
 import { MAC_SIZE } from "../wire/address";
-import { addressOf, readU8, readU16, writeU8, writeU16, writeU32 } from "../wire/bytes";
+import { addressOf, readU16, writeU16, writeU32 } from "../wire/bytes";
 import { HARDWARE_ETHERNET } from "../wire/dhcpv6";
 import { OPTION_HEADER_SIZE, Option } from "../wire/options";
 import { findTemplate, settings } from "./settings";
@@ -15,7 +15,8 @@ import { findTemplate, settings } from "./settings";
 /** The longest that the core makes. */
 const UUID_DUID_SIZE: u32 = 18;
 const UUID_VERSION_AT: u32 = 8;
-const UUID_VARIANT_AT: u32 = 10;
+const UUID_VERSION_AND_VARIANT: u32 = 0x4000_8000;
+const UUID_RANDOM_BITS: u32 = 0x0fff_3fff;
 /** The DUID's type and the hardware type. */
 const LINK_LAYER_HEADER_SIZE: u32 = 4;
 
@@ -43,8 +44,7 @@ export function ensureDuid(link: Link): void {
     length = UUID_DUID_SIZE;
     fillRandom(made.body + 2, UUID_DUID_SIZE - 2);
     // Version 4, the random kind (RFC 9562 §5.4).
-    writeU8(made.body, UUID_VERSION_AT, (readU8(made.body, UUID_VERSION_AT) & 0x0f) | 0x40);
-    writeU8(made.body, UUID_VARIANT_AT, (readU8(made.body, UUID_VARIANT_AT) & 0x3f) | 0x80);
+    writeU32(made.body, UUID_VERSION_AT, (random() & UUID_RANDOM_BITS) | UUID_VERSION_AND_VARIANT);
   } else {
     if (settings.duidType === <u32>DuidType.LinkLayerTime) {
       // The time only tells apart two users of one interface, which a random number does as well.

@@ -4,7 +4,7 @@ import { DHCP_EXTENSIONS } from "../limits";
 import { readU16, readU32 } from "../wire/bytes";
 import { findFailure, Status } from "../wire/dhcpv6";
 import { findOption, Option } from "../wire/options";
-import { Client } from "./client";
+import { link } from "./client";
 import { settings } from "./settings";
 
 /** Where OptionUnsupported, whose code is a setting, and unknown codes stand in `statuses`. */
@@ -39,12 +39,12 @@ export function hasStatus(status: Status): bool {
 }
 
 /** Whether these options hold a status other than Success. It is noted, and told to the host. */
-export function readFailure(client: Client, start: usize, end: usize): bool {
+export function readFailure(start: usize, end: usize): bool {
   const failure = findFailure(start, end);
   if (!failure) return false;
   const code = readU16(failure.body, 0);
   const isUnsupported = DHCP_EXTENSIONS && code === settings.optionUnsupportedStatus;
   statuses |= 1 << (isUnsupported ? OPTION_UNSUPPORTED : code > <u32>Status.NoPrefixAvail ? OTHER_FAILURE : code);
-  client.link.emit(EventKind.Notice, Notice.ServerStatus, failure.body, failure.length);
+  link.emit(EventKind.Notice, Notice.ServerStatus, failure.body, failure.length);
   return true;
 }

@@ -10,7 +10,7 @@ import { addressOf, readU8, readU32 } from "../wire/bytes";
 import { OptionCode } from "../wire/dhcpv6";
 import { EXTRA_MACS_AT, IaFormat, isEthernetBlock, PREFIX_LENGTH_AT, readExcluded } from "../wire/dhcpv6-leases";
 import { findOption, Option } from "../wire/options";
-import { Client } from "./client";
+import { link, notifyAbout } from "./client";
 import { countOf, giveBack, LEASES, Standing } from "./holdings";
 import { isInWantedQuadrant, isSoundBlock, MAX_EXTRA_MACS } from "./mac";
 import { isOutsidePreference } from "./preferred-prefix";
@@ -29,17 +29,17 @@ export const enum Judgement {
 }
 
 /** Describes the lease in the table's draft, and says what it is good for. */
-export function draftLease(client: Client, format: IaFormat, lease: Option): Judgement {
+export function draftLease(format: IaFormat, lease: Option): Judgement {
   const address = addressAt(lease.body, format.addressAt);
-  if (DHCP_EXTENSIONS && format.type === LeaseType.Mac) return draftBlock(client, lease, addressOf(address));
+  if (DHCP_EXTENSIONS && format.type === LeaseType.Mac) return draftBlock(lease, addressOf(address));
 
   const isPrefix = format.type === LeaseType.Prefix;
   const length = isPrefix ? readU8(lease.body, PREFIX_LENGTH_AT) : 128;
   const origin = format.type === LeaseType.Temporary ? Origin.DhcpTemporary : Origin.Dhcp;
-  beginDraft(isPrefix ? EntryKind.Prefix : EntryKind.Address, client.link, origin, address, length);
+  beginDraft(isPrefix ? EntryKind.Prefix : EntryKind.Address, link, origin, address, length);
   if (length > 128 || !draft.address.network || address.isMulticast || address.isLinkLocal) return Judgement.Invalid;
   if (DHCP_EXTENSIONS && isPrefix) draftExcluded(lease.body + format.leaseSize, lease.end);
-  return DHCP_EXTENSIONS && !isPrefix && isOutsidePreference(client, address) ? Judgement.Unwanted : Judgement.Usable;
+  return DHCP_EXTENSIONS && !isPrefix && isOutsidePreference(address) ? Judgement.Unwanted : Judgement.Usable;
 }
 
 function draftExcluded(start: usize, end: usize): void {
@@ -49,10 +49,10 @@ function draftExcluded(start: usize, end: usize): void {
   draft.metric = readExcluded(option, draft.via, draft.prefixLength);
 }
 
-function draftBlock(client: Client, lease: Option, first: usize): Judgement {
+function draftBlock(lease: Option, first: usize): Judgement {
   if (!isEthernetBlock(lease)) return Judgement.Invalid;
   const extra = readU32(lease.body, EXTRA_MACS_AT);
-  beginDraft(EntryKind.MacBlock, client.link, Origin.Dhcp, UNSPECIFIED, MAC_SIZE * 8);
+  beginDraft(EntryKind.MacBlock, link, Origin.Dhcp, UNSPECIFIED, MAC_SIZE * 8);
   memory.copy(addressOf(draft.address), first, MAC_SIZE);
   draft.metric = min(extra, MAX_EXTRA_MACS);
   if (!isSoundBlock(first, extra)) return Judgement.Unsound;
@@ -60,16 +60,16 @@ function draftBlock(client: Client, lease: Option, first: usize): Judgement {
 }
 
 /** Keeps the draft to name it in the Request. */
-export function keepOffer(client: Client): void {
-  if (!findDraft() && countOf(client, LEASES | Standing.Hint) < MAX_LEASES) insertDraft(null);
+export function keepOffer(): void {
+  if (!findDraft() && countOf(LEASES | Standing.Hint) < MAX_LEASES) insertDraft(null);
 }
 
 /** Adds, extends or ends the lease in the draft. What a restart must not get wrong is saved at once. */
-export function takeLease(client: Client, lease: Option, judgement: Judgement, preferredS: u32, validS: u32): void {
+export function takeLease(lease: Option, judgement: Judgement, preferredS: u32, validS: u32): void {
   const known = findDraft();
   if (!known && !validS) return;
-  if (!known && countOf(client, LEASES | Standing.Held | Standing.ToRelease | Standing.ToDecline) >= MAX_LEASES) {
-    client.notifyAbout(Notice.TooManyItems, lease);
+  if (!known && countOf(LEASES | Standing.Held | Standing.ToRelease | Standing.ToDecline) >= MAX_LEASES) {
+    notifyAbout(Notice.TooManyItems, lease);
     return;
   }
   if (!known || known.validUntil - ROUNDING_MS > afterSeconds(validS)) requestSave();
@@ -79,7 +79,7 @@ export function takeLease(client: Client, lease: Option, judgement: Judgement, p
   }
   const entry = commit(preferredS, validS);
   if (!DHCP_EXTENSIONS || !entry || judgement === Judgement.Usable) return;
-  client.link.notify(Notice.UnwantedLease);
+  link.notify(Notice.UnwantedLease);
   if (judgement === Judgement.Unwanted) giveBack(entry);
   else withdraw(entry, EntryState.Duplicate);
 }

@@ -3,7 +3,7 @@ import { Entry, LeaseType } from "../generated/boundary";
 import { changeMac, readMac } from "../node/mac";
 import { afterSeconds } from "../node/time";
 import { addressOf, readU8, readU32 } from "../wire/bytes";
-import { Client } from "./client";
+import { client, config, link, renewBy } from "./client";
 import { firstMatch, nextMatch, Standing } from "./holdings";
 import { settings } from "./settings";
 
@@ -28,26 +28,24 @@ export function isInWantedQuadrant(mac: usize): bool {
 }
 
 /** Notes the MAC that the link came up with, to go back to when a lease ends. */
-export function noteOwnMac(client: Client): void {
-  const link = client.link;
+export function noteOwnMac(): void {
   const query = LeaseType.Mac | Standing.Held | Standing.Hint | Standing.ToRelease;
   client.isOnLeasedMac = false;
-  for (let block = firstMatch(client, query); block; block = nextMatch(client, query, block)) {
+  for (let block = firstMatch(query); block; block = nextMatch(query, block)) {
     if (firstMacOf(block) === link.macBits) client.isOnLeasedMac = true;
   }
   if (client.isOnLeasedMac) return;
-  if (settings.startsOnRandomMac && client.config.leaseTypes & LeaseType.Mac) changeMac(link, client.ownMac);
+  if (settings.startsOnRandomMac && config.leaseTypes & LeaseType.Mac) changeMac(link, client.ownMac);
   client.ownMac = link.macBits;
 }
 
 /** Keeps the link on its leased MAC for as long as the lease lasts, and no longer (RFC 8947 §10). */
-export function followMacLease(client: Client): void {
-  const link = client.link;
-  const block = settings.usesMac ? firstMatch(client, LeaseType.Mac | Standing.Held) : null;
+export function followMacLease(): void {
+  const block = settings.usesMac ? firstMatch(LeaseType.Mac | Standing.Held) : null;
   if (block ? firstMacOf(block) !== link.macBits : client.isOnLeasedMac) {
     changeMac(link, block ? firstMacOf(block) : client.ownMac);
     // The server must learn the new link-local address to send a Reconfigure (RFC 9915 §18.2.4).
-    client.renewBy(afterSeconds(RENEW_AFTER_CHANGE_S));
+    renewBy(afterSeconds(RENEW_AFTER_CHANGE_S));
   }
   client.isOnLeasedMac = block !== null;
 }

@@ -4,7 +4,7 @@ import { DHCP_EXTENSIONS } from "../limits";
 import { readU8 } from "../wire/bytes";
 import { OptionCode, Status } from "../wire/dhcpv6";
 import { Option } from "../wire/options";
-import { Client } from "./client";
+import { client, link } from "./client";
 import { grant, Walk, walkIas } from "./grant";
 import { LEASES, removeAll, Standing } from "./holdings";
 import { find, hasStatus } from "./incoming";
@@ -20,31 +20,31 @@ const WITHOUT_RESERVE: u32 = NOT_PASSED_OVER | LACKS_NO_MAC;
 const UNBEATABLE: u32 = WITHOUT_RESERVE | (255 << PREFERENCE_SHIFT);
 
 /** Of the message just surveyed, which grants something. */
-export function rankOf(client: Client, serverId: Option): u32 {
+export function rankOf(serverId: Option): u32 {
   const preference = find(OptionCode.Preference);
   let rank = popcnt(grant.types);
   if (preference && preference.length === 1) rank |= readU8(preference.body, 0) << PREFERENCE_SHIFT;
   // A server without a MAC in a wanted quadrant is the last resort (RFC 8948 §3.1).
   if (!DHCP_EXTENSIONS || !(client.wanted & ~grant.types & LeaseType.Mac)) rank |= LACKS_NO_MAC;
-  return isPassedOver(client, serverId.body, serverId.length) ? rank : rank | NOT_PASSED_OVER;
+  return isPassedOver(serverId.body, serverId.length) ? rank : rank | NOT_PASSED_OVER;
 }
 
 /** Whether a Reply with Rapid Commit ends the search. Otherwise it counts as an offer. */
-export function isGoodEnough(client: Client, rank: u32): bool {
+export function isGoodEnough(rank: u32): bool {
   return rank >= WITHOUT_RESERVE || client.transmissions > 1;
 }
 
 /** It grants nothing, so the Solicit goes on as it would have; but without hints that the server objects to. */
-export function ignoreOffer(client: Client): void {
-  client.link.notify(Notice.NothingOffered);
-  if (hasStatus(Status.NotOnLink) && !client.verdict) removeAll(client, LEASES | Standing.Hint);
+export function ignoreOffer(): void {
+  link.notify(Notice.NothingOffered);
+  if (hasStatus(Status.NotOnLink) && !client.verdict) removeAll(LEASES | Standing.Hint);
 }
 
-export function considerOffer(client: Client, serverId: Option, rank: u32): void {
+export function considerOffer(serverId: Option, rank: u32): void {
   if (rank <= client.verdict) return;
   client.verdict = rank;
-  adoptServer(client, serverId);
-  removeAll(client, grant.types | Standing.Hint);
-  walkIas(client, Walk.KeepOffer);
-  if (rank >= UNBEATABLE || client.transmissions > 1) beginRequest(client);
+  adoptServer(serverId);
+  removeAll(grant.types | Standing.Hint);
+  walkIas(Walk.KeepOffer);
+  if (rank >= UNBEATABLE || client.transmissions > 1) beginRequest();
 }

@@ -12,7 +12,7 @@ import {
   REPLAY_COUNTER_SIZE,
 } from "../wire/dhcpv6-authentication";
 import { MD5_BLOCK_SIZE, MD5_PADDING, MD5_SIZE, md5 } from "../wire/md5";
-import { Client } from "./client";
+import { client, endExchange, link, server } from "./client";
 import { heldTypes } from "./holdings";
 import { find, optionsEnd } from "./incoming";
 import { settings } from "./settings";
@@ -24,10 +24,9 @@ const OUTER_PAD: u32 = 0x5c;
 const MAX_RECONFIGURE_SIZE: u32 = MAX_PACKET - MD5_BLOCK_SIZE - MD5_PADDING;
 
 /** Takes the key from a Reply of the current server. A counter alone is not worth a write to flash. */
-export function takeKey(client: Client): void {
+export function takeKey(): void {
   const authentication = asKeyAuthentication(find(OptionCode.Authentication), Carries.Key);
   if (!authentication) return;
-  const server = client.server;
   if (!server.hasKey || !bytesEqual(server.key, authentication.value, KEY_SIZE)) {
     memory.copy(server.key, authentication.value, KEY_SIZE);
     server.hasKey = 1;
@@ -37,7 +36,7 @@ export function takeKey(client: Client): void {
 }
 
 /** The message names this client and its current server. */
-export function receiveReconfigure(client: Client, message: Message): Drop {
+export function receiveReconfigure(message: Message): Drop {
   const option = find(OptionCode.ReconfigureMessage);
   const type = option && option.length === 1 ? readU8(option.body, 0) : 0;
   const isForLeases = type - MessageType.Renew <= <u32>(MessageType.Rebind - MessageType.Renew);
@@ -45,21 +44,20 @@ export function receiveReconfigure(client: Client, message: Message): Drop {
   const length = <u32>(optionsEnd - addressOf(message));
   if (length > MAX_RECONFIGURE_SIZE) return Drop.Oversized;
 
-  const server = client.server;
   const authentication = asKeyAuthentication(find(OptionCode.Authentication), Carries.Digest);
   const hasKey = server.hasKey && settings.acceptsReconfigure;
   if (!authentication || !hasKey || !isSigned(server.key, message, length, authentication)) {
     return Drop.Unauthenticated;
   }
   if (!authentication.isNewerThan(server.replayCounter)) return Drop.Replayed;
-  if (client.ordered || (!heldTypes(client) && (isForLeases || client.wanted !== 0))) return Drop.UnexpectedMessage;
+  if (client.ordered || (!heldTypes() && (isForLeases || client.wanted !== 0))) return Drop.UnexpectedMessage;
 
   memory.copy(server.replayCounter, authentication.replayCounter, REPLAY_COUNTER_SIZE);
   requestSave();
-  client.link.notify(Notice.Reconfigured);
+  link.notify(Notice.Reconfigured);
   // Each of the three states has the number of the message that it sends.
   client.ordered = <ClientState>type;
-  client.endExchange();
+  endExchange();
   return Drop.None;
 }
 

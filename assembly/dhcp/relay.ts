@@ -1,18 +1,18 @@
 /** The relay agent (RFC 8415 §19). It keeps nothing about a client: the way back is in the Relay-reply. */
-import { ClientState, Drop, MAX_LINKS, Notice, Role, Template } from "../generated/boundary";
+import { Drop, MAX_LINKS, Notice, Template } from "../generated/boundary";
 import { Link } from "../node/link";
 import { beginUdp, putAddress, putBytes, putOption, putU8, putU16, putU32, sendUdp } from "../node/output";
 import { now, SECOND } from "../node/time";
-import { UNSPECIFIED } from "../wire/address";
+import { Address, UNSPECIFIED } from "../wire/address";
 import { addressOf, readU8 } from "../wire/bytes";
 import { ALL_RELAYS_AND_SERVERS, Message, MessageType, OptionCode } from "../wire/dhcpv6";
 import { HOP_COUNT_LIMIT, RelayMessage } from "../wire/dhcpv6-relay";
 import { Ipv6Packet } from "../wire/ipv6";
 import { findOption } from "../wire/options";
 import { Port } from "../wire/udp";
-import { Client, clientAt } from "./client";
+import { client, config, link, selectClient, upstream } from "./client";
 import { elapsedSecondsOf, fingerprintOf, hasCredit, isCopy, noteRelayed, volunteers } from "./relay-damping";
-import { destinationAt, findWayUp, linkAddressFor, mayAnswer, sourceFor } from "./relay-paths";
+import { destinationAt, isUplink, linkAddressFor, mayAnswer, selectWayUp, sourceFor } from "./relay-paths";
 import { putTemplate } from "./settings";
 
 const UNICAST_HOP_LIMIT: u32 = 64;
@@ -20,111 +20,107 @@ const MULTICAST_HOP_LIMIT: u32 = 8;
 /** Types that only ever travel toward a client. */
 const DOWNWARD_TYPES: u32 = (1 << MessageType.Advertise) | (1 << MessageType.Reply) | (1 << MessageType.Reconfigure);
 
-/** A client that has tried this long, with nothing coming down to us for as long as QUIET_MS, puts our way up in doubt. */
+/** A client that has tried this long, while nothing has come down for QUIET_MS, puts our way up in doubt. */
 const DOUBT_AFTER_S: u32 = 20;
 const QUIET_MS: u32 = 300 * SECOND;
 
-export function relayMessage(link: Link, packet: Ipv6Packet, message: Message): Drop {
+export function relayMessage(from: Link, packet: Ipv6Packet, message: Message): Drop {
   if (message.options > packet.end) return Drop.Truncated;
   if (packet.source.isUnspecified) return Drop.BadSource;
-  const client = clientAt(link.index);
-  if (message.type === <u32>MessageType.RelayReply) return relayDown(client, packet, changetype<RelayMessage>(message));
-  if (!client.config.relays) return Drop.Foreign;
-  if (packet.destination.isMulticast && !packet.destination.equals(ALL_RELAYS_AND_SERVERS)) return Drop.Foreign;
-  if (message.type < <u32>MessageType.RelayForward && (DOWNWARD_TYPES >> message.type) & 1)
-    return Drop.UnexpectedMessage;
-  return relayUp(client, packet, message);
+  selectClient(from.index);
+  const type = message.type;
+  if (type === <u32>MessageType.RelayReply) return relayDown(packet, changetype<RelayMessage>(message));
+  const isMulticast = packet.destination.isMulticast;
+  if (!config.relays || (isMulticast && !packet.destination.equals(ALL_RELAYS_AND_SERVERS))) return Drop.Foreign;
+  if (type < <u32>MessageType.RelayForward && (DOWNWARD_TYPES >> type) & 1) return Drop.UnexpectedMessage;
+  return selectWayUp() ? relayUp(from, packet.source, isMulticast, message, packet.end) : Drop.NoRelayPath;
 }
 
-function relayUp(down: Client, packet: Ipv6Packet, message: Message): Drop {
-  const up = findWayUp();
-  if (!up) return Drop.NoRelayPath;
-  const link = down.link;
-  const isFromRelay = message.type === <u32>MessageType.RelayForward;
-
-  // Down to the client's own message, looking for our own address on the way.
+function relayUp(below: Link, source: Address, isMulticast: bool, message: Message, end: usize): Drop {
+  // Down to the client's own message, looking on the way for a relay that is ourselves.
   let inner = message;
-  let end = packet.end;
-  let sender = packet.source;
+  let innerEnd = end;
+  let sender = source;
   let hasLooped = false;
   for (let depth: u32 = 0; inner.type === <u32>MessageType.RelayForward; depth++) {
     const wrapper = changetype<RelayMessage>(inner);
-    const content = wrapper.findContent(end);
+    const content = wrapper.findContent(innerEnd);
     if (!content) return Drop.Malformed;
-    if (depth >= HOP_COUNT_LIMIT || wrapper.hopCount >= HOP_COUNT_LIMIT) return Drop.RelayHopLimit;
-    if (sender.equals(link.linkLocal)) hasLooped = true;
+    if (max(depth, wrapper.hopCount) >= HOP_COUNT_LIMIT) return Drop.RelayHopLimit;
+    if (sender.equals(below.linkLocal)) hasLooped = true;
     sender = wrapper.peerAddress;
     inner = changetype<Message>(content.body);
-    end = content.end;
+    innerEnd = content.end;
   }
-  const isFromAbove = up === down && packet.source.equals(up.upstream);
-  if (hasLooped || (isFromAbove && isFromRelay && !packet.destination.isMulticast)) return leaveLoop(up);
-  const fingerprint = fingerprintOf(inner, end);
-  if (isFromAbove || sender.equals(link.linkLocal) || isCopy(fingerprint)) return Drop.RelayEcho;
-  if (!hasCredit(link)) return Drop.RelayRateLimit;
+  const isInMesh = link === below;
+  const isFromAbove = isInMesh && source.equals(upstream);
+  // Two nodes that renewed through each other at the same moment can each take the other for the way up.
+  if (isFromAbove ? !isMulticast : isInMesh && hasLooped) {
+    link.notify(Notice.RelayLoop);
+    upstream.mask(0);
+    checkWayUp();
+    return Drop.None;
+  }
+  const fingerprint = fingerprintOf(inner, innerEnd);
+  if (isFromAbove || hasLooped || sender.equals(below.linkLocal) || isCopy(fingerprint)) return Drop.RelayEcho;
+  if (!hasCredit(below)) return Drop.RelayRateLimit;
 
-  if (up.link.role === <u32>Role.Mesh) {
-    const elapsedS = elapsedSecondsOf(inner, end);
-    if (elapsedS >= DOUBT_AFTER_S && now > up.answeredAt + QUIET_MS) checkWayUp(up);
-    if (up === down && packet.destination.isMulticast && !volunteers(packet.source, elapsedS)) return Drop.None;
+  if (!isUplink()) {
+    const elapsedS = elapsedSecondsOf(inner, innerEnd);
+    if (elapsedS >= DOUBT_AFTER_S && now > client.answeredAt + QUIET_MS) checkWayUp();
+    if (isMulticast && isInMesh && !volunteers(source, elapsedS)) return Drop.None;
   }
-  if (!forward(down, up, packet, message)) return Drop.NoRelayPath;
-  noteRelayed(link, fingerprint);
+  if (!forward(below, source, message, end)) return Drop.NoRelayPath;
+  noteRelayed(below, fingerprint);
   return Drop.None;
 }
 
-/** Two nodes that renewed through each other at the same moment can each take the other for the way up. */
-function leaveLoop(up: Client): Drop {
-  if (up.link.role !== <u32>Role.Mesh) return Drop.RelayEcho;
-  up.link.notify(Notice.RelayLoop);
-  up.upstream.mask(0);
-  checkWayUp(up);
-  return Drop.None;
+/** Renews now: the Reply comes through a neighbour that does reach the server. */
+function checkWayUp(): void {
+  client.renewAt = 0;
+  client.refreshAt = 0;
 }
 
-/** The Reply comes through a neighbour that does reach the server. */
-function checkWayUp(up: Client): void {
-  if (up.state === ClientState.Bound) up.renewAt = 0;
-  if (up.state === ClientState.Informed) up.refreshAt = 0;
-}
-
-function forward(down: Client, up: Client, packet: Ipv6Packet, message: Message): bool {
+function forward(below: Link, peer: Address, message: Message, end: usize): bool {
   const isFromRelay = message.type === <u32>MessageType.RelayForward;
-  const hopCount = isFromRelay ? changetype<RelayMessage>(message).hopCount + 1 : 0;
   let wasSent = false;
-  for (let index: u32 = 0, server = destinationAt(up, 0); server; server = destinationAt(up, ++index)) {
-    const source = sourceFor(up.link, server);
-    if (!source) continue;
+  for (let index: u32 = 0, server = destinationAt(0); server; server = destinationAt(++index)) {
     beginUdp(Port.DhcpServer, Port.DhcpServer);
-    putU16((MessageType.RelayForward << 8) | hopCount);
-    putAddress(isFromRelay && !packet.source.isLinkLocal ? UNSPECIFIED : linkAddressFor(down, up));
-    putAddress(packet.source);
+    putU16((MessageType.RelayForward << 8) | (isFromRelay ? changetype<RelayMessage>(message).hopCount + 1 : 0));
+    putAddress(isFromRelay && !peer.isLinkLocal ? UNSPECIFIED : linkAddressFor(below));
+    putAddress(peer);
     putU32((OptionCode.InterfaceId << 16) | 1);
-    putU8(down.link.index);
+    putU8(below.index);
     putTemplate(Template.RelayOptions);
-    putOption(OptionCode.RelayMessage, addressOf(message), <u32>(packet.end - addressOf(message)));
-    sendUdp(up.link, source, server, server.isMulticast ? MULTICAST_HOP_LIMIT : UNICAST_HOP_LIMIT);
-    wasSent = true;
+    putOption(OptionCode.RelayMessage, addressOf(message), <u32>(end - addressOf(message)));
+    if (sendTo(server)) wasSent = true;
   }
   return wasSent;
 }
 
-function relayDown(up: Client, packet: Ipv6Packet, reply: RelayMessage): Drop {
-  if (packet.destination.isMulticast || !mayAnswer(up, packet.source)) return Drop.BadSource;
+function relayDown(packet: Ipv6Packet, reply: RelayMessage): Drop {
+  if (packet.destination.isMulticast || !mayAnswer(packet.source)) return Drop.BadSource;
   const content = reply.findContent(packet.end);
   const peer = reply.peerAddress;
   if (!content || peer.isMulticast || peer.isUnspecified) return Drop.Malformed;
   const interfaceId = findOption(reply.options, packet.end, OptionCode.InterfaceId);
   const index = interfaceId && interfaceId.length === 1 ? readU8(interfaceId.body, 0) : MAX_LINKS;
-  if (index >= MAX_LINKS || !clientAt(index).config.relays) return Drop.NoRelayPath;
-  const link = clientAt(index).link;
-  const source = sourceFor(link, peer);
-  if (!source || !link.isUp) return Drop.NoRelayPath;
+  if (index >= MAX_LINKS) return Drop.NoRelayPath;
 
-  if (packet.source.equals(up.upstream)) up.answeredAt = now;
+  const above = client;
+  const isFromAbove = packet.source.equals(upstream);
+  selectClient(index);
   const isForRelay = changetype<Message>(content.body).type === <u32>MessageType.RelayReply;
   beginUdp(Port.DhcpServer, isForRelay ? Port.DhcpServer : Port.DhcpClient);
   putBytes(content.body, content.length);
-  sendUdp(link, source, peer, UNICAST_HOP_LIMIT);
+  if (!config.relays || !sendTo(peer)) return Drop.NoRelayPath;
+  if (isFromAbove) above.answeredAt = now;
   return Drop.None;
+}
+
+/** On the selected link, if we have an address there of the destination's scope. */
+function sendTo(destination: Address): bool {
+  const source = sourceFor(destination);
+  if (source) sendUdp(link, source, destination, destination.isMulticast ? MULTICAST_HOP_LIMIT : UNICAST_HOP_LIMIT);
+  return source !== null;
 }

@@ -1,12 +1,12 @@
 /** What a Reply means to each exchange (RFC 8415 §18.2.10). */
 import { ClientState, Notice } from "../generated/boundary";
-import { DHCP_EXTENSIONS } from "../limits";
+import { DHCP_EXTENSIONS, RELAY } from "../limits";
 import { requestSave } from "../node/saved";
 import { afterSeconds, INFINITE, now, secondsUntil } from "../node/time";
 import { Address } from "../wire/address";
 import { OptionCode, Status } from "../wire/dhcpv6";
 import { Option } from "../wire/options";
-import { Client, EXTENDING, Preferring } from "./client";
+import { client, During, endExchange, isIn, link, Preferring, upstream } from "./client";
 import { renewWithin, takeConfiguration } from "./configuration";
 import { grant, Walk, walkIas } from "./grant";
 import { firstMatch, heldTypes, LEASES, nextMatch, removeAll, Standing } from "./holdings";
@@ -23,67 +23,67 @@ const DEFAULT_REFRESH_S: u32 = 86400;
 const MIN_REFRESH_S: u32 = 600;
 
 /** One Success outweighs any NotOnLink, so that waits until the next transmission is due (RFC 8415 §18.2.10.3). */
-export function receiveConfirmation(client: Client, source: Address): void {
+export function receiveConfirmation(source: Address): void {
   if (hasStatus(Status.NotOnLink)) client.verdict = 1;
   if (statuses) return;
-  client.upstream.set(source);
+  noteUpstream(source);
   client.mustVerify = false;
-  client.endExchange();
+  endExchange();
 }
 
-export function receiveInformation(client: Client, serverId: Option, source: Address): void {
+export function receiveInformation(serverId: Option, source: Address): void {
   if (statuses) return;
-  const hasLeases = heldTypes(client) !== 0;
+  const hasLeases = heldTypes() !== 0;
   if (!hasLeases) {
     const refreshS = max(findSeconds(OptionCode.InformationRefreshTime, DEFAULT_REFRESH_S), MIN_REFRESH_S);
     client.renewAt = afterSeconds(refreshS);
     client.rebindAt = afterSeconds(refreshS > INFINITE / 2 ? INFINITE : 2 * refreshS);
     client.isLeased = false;
   }
-  accept(client, serverId, source);
-  takeConfiguration(client, hasLeases ? longestLifetimeS(client) : INFINITE);
+  accept(serverId, source);
+  takeConfiguration(hasLeases ? longestLifetimeS() : INFINITE);
   if (!hasLeases) client.refreshAt = client.renewAt;
   if (DHCP_EXTENSIONS) {
-    const suffix = findSuffix(client, options, optionsEnd, true);
+    const suffix = findSuffix(options, optionsEnd, true);
     // With leases the suffix belongs to the IA_PD, of which this Reply says nothing.
-    if (suffix || !hasLeases) setSuffix(client, suffix, find(OptionCode.SearchList));
+    if (suffix || !hasLeases) setSuffix(suffix, find(OptionCode.SearchList));
   }
 }
 
 /** The Reply answers a Solicit, Request, Renew or Rebind, and has been surveyed. */
-export function receiveLeases(client: Client, serverId: Option, source: Address): void {
-  const isExtending = client.isIn(EXTENDING);
-  if (DHCP_EXTENSIONS && preferredPrefixes(client) && isPreferenceRefused(client)) return;
-  if (!isExtending && hasStatus(Status.NotOnLink) && !grant.types) forgetLeases(client);
-  if (grant.types) removeAll(client, LEASES | Standing.Hint);
-  walkIas(client, Walk.Take);
+export function receiveLeases(serverId: Option, source: Address): void {
+  const isExtending = isIn(During.Extending);
+  if (DHCP_EXTENSIONS && preferredPrefixes() && isPreferenceRefused()) return;
+  if (!isExtending && hasStatus(Status.NotOnLink) && !grant.types) forgetLeases();
+  if (grant.types) removeAll(LEASES | Standing.Hint);
+  walkIas(Walk.Take);
 
   if (isExtending && hasStatus(Status.NoBinding)) {
-    accept(client, serverId, source);
-    beginRequest(client);
-  } else if (grant.types) bind(client, serverId, source);
+    accept(serverId, source);
+    beginRequest();
+  } else if (grant.types) bind(serverId, source);
   else if (!isExtending) {
-    client.link.notify(Notice.NothingOffered);
-    abandonServer(client);
+    link.notify(Notice.NothingOffered);
+    abandonServer();
   }
   // Otherwise nothing was extended. The exchange goes on as if no Reply had come, while any lease is left.
 }
 
-function isPreferenceRefused(client: Client): bool {
+function isPreferenceRefused(): bool {
   const isIgnored = grant.hasUnwantedAddress && !grant.types;
-  if (hasStatus(Status.NotOnLink) || (hasStatus(OPTION_UNSUPPORTED) && heldTypes(client))) {
+  if (hasStatus(Status.NotOnLink) || (hasStatus(OPTION_UNSUPPORTED) && heldTypes())) {
     client.preferring = Preferring.GivenUp;
-    client.endExchange();
+    endExchange();
     return true;
   }
   if (isIgnored || hasStatus(OPTION_UNSUPPORTED)) client.preferring = Preferring.Refused;
   if (!hasStatus(OPTION_UNSUPPORTED)) return false;
-  abandonServer(client);
+  abandonServer();
   return true;
 }
 
-function bind(client: Client, serverId: Option, source: Address): void {
-  accept(client, serverId, source);
+function bind(serverId: Option, source: Address): void {
+  accept(serverId, source);
   client.renewAt = afterSeconds(grant.t1S);
   client.rebindAt = afterSeconds(grant.t2S);
   client.refreshAt = 0;
@@ -91,37 +91,40 @@ function bind(client: Client, serverId: Option, source: Address): void {
   client.isLeased = true;
   // An IA that the Reply left out is asked for again before it runs out.
   const leftOut = (client.wanted & ~grant.types) | Standing.Held;
-  for (let lease = firstMatch(client, leftOut); lease; lease = nextMatch(client, leftOut, lease)) {
-    renewWithin(client, secondsUntil(lease.validUntil));
+  for (let lease = firstMatch(leftOut); lease; lease = nextMatch(leftOut, lease)) {
+    renewWithin(secondsUntil(lease.validUntil));
   }
-  takeConfiguration(client, longestLifetimeS(client));
+  takeConfiguration(longestLifetimeS());
   if (DHCP_EXTENSIONS) {
-    findSuffix(client, options, optionsEnd, false);
-    setSuffix(client, grant.suffix, find(OptionCode.SearchList));
+    findSuffix(options, optionsEnd, false);
+    setSuffix(grant.suffix, find(OptionCode.SearchList));
   }
   saveIfStale();
 }
 
 /** Ends the exchange, with this server as the client's own. */
-function accept(client: Client, serverId: Option, source: Address): void {
-  if (!isCurrentServer(client, serverId)) requestSave();
-  adoptServer(client, serverId);
-  takeKey(client);
-  client.upstream.set(source);
-  client.answeredAt = now;
+function accept(serverId: Option, source: Address): void {
+  if (!isCurrentServer(serverId)) requestSave();
+  adoptServer(serverId);
+  takeKey();
+  noteUpstream(source);
+
   client.ordered = ClientState.Idle;
   client.mustRequest = false;
   client.mustVerify = false;
-  client.endExchange();
+  endExchange();
 }
 
-function longestLifetimeS(client: Client): u32 {
+/** The relay sends the way that answers come. */
+function noteUpstream(source: Address): void {
+  if (!RELAY) return;
+  upstream.set(source);
+  client.answeredAt = now;
+}
+
+function longestLifetimeS(): u32 {
   let longestS: u32 = 0;
-  for (
-    let lease = firstMatch(client, LEASES | Standing.Held);
-    lease;
-    lease = nextMatch(client, LEASES | Standing.Held, lease)
-  ) {
+  for (let lease = firstMatch(LEASES | Standing.Held); lease; lease = nextMatch(LEASES | Standing.Held, lease)) {
     longestS = max(longestS, secondsUntil(lease.validUntil));
   }
   return longestS;

@@ -7,7 +7,7 @@ import { INFINITE } from "../node/time";
 import { MAC_SIZE, UNSPECIFIED } from "../wire/address";
 import { RouterItem } from "../wire/dhcpv6-routes";
 import { Option } from "../wire/options";
-import { Client } from "./client";
+import { link, notifyAbout } from "./client";
 import { firstMatch, Holding, nextMatch, Standing } from "./holdings";
 
 /** RFC 4861 §6.2.1. */
@@ -15,17 +15,17 @@ const MAX_ROUTER_LIFETIME_S: u32 = 9000;
 const MEDIUM_PREFERENCE: u32 = 128;
 
 /** The list is whole. Returns the shortest lifetime of the routers that it leaves in place. */
-export function takeRouters(client: Client, list: Option): u32 {
+export function takeRouters(list: Option): u32 {
   let shortestS = INFINITE;
   let count: u32 = 0;
   for (let at = list.body; at < list.end; ) {
     const router = changetype<RouterItem>(at);
     at = router.endWithin(list.end);
     const lifetimeS = min(router.lifetimeS, MAX_ROUTER_LIFETIME_S);
-    if (router.address.isMulticast || router.address.isUnspecified) client.notifyAbout(Notice.InvalidOption, list);
-    else if (lifetimeS && count === MAX_ROUTERS) client.notifyAbout(Notice.TooManyItems, list);
+    if (router.address.isMulticast || router.address.isUnspecified) notifyAbout(Notice.InvalidOption, list);
+    else if (lifetimeS && count === MAX_ROUTERS) notifyAbout(Notice.TooManyItems, list);
     else {
-      beginDraft(EntryKind.Route, client.link, Origin.RouterList, UNSPECIFIED, 0);
+      beginDraft(EntryKind.Route, link, Origin.RouterList, UNSPECIFIED, 0);
       draft.via.set(router.address);
       draft.preference = MEDIUM_PREFERENCE;
       draft.metric = count;
@@ -34,18 +34,18 @@ export function takeRouters(client: Client, list: Option): u32 {
         count++;
         shortestS = min(shortestS, lifetimeS);
       }
-      if (DHCP_EXTENSIONS) endRoutesWithDraft(client);
+      if (DHCP_EXTENSIONS) endRoutesWithDraft();
     }
   }
   return shortestS;
 }
 
 /** No route outlives the router that it goes through. */
-function endRoutesWithDraft(client: Client): void {
+function endRoutesWithDraft(): void {
   for (
-    let route = firstMatch(client, Holding.Route | Standing.Held);
+    let route = firstMatch(Holding.Route | Standing.Held);
     route;
-    route = nextMatch(client, Holding.Route | Standing.Held, route)
+    route = nextMatch(Holding.Route | Standing.Held, route)
   ) {
     if (route.via.equals(draft.via)) route.validUntil = min(route.validUntil, draft.validUntil);
   }

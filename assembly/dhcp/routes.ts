@@ -5,18 +5,18 @@ import { beginDraft, commit, draft } from "../node/entries";
 import { addressOf } from "../wire/bytes";
 import { ROUTE_ITEM_SIZE, RouteItem } from "../wire/dhcpv6-routes";
 import { Option } from "../wire/options";
-import { Client } from "./client";
+import { link, notifyAbout } from "./client";
 
 /** The list is whole. */
-export function takeRoutes(client: Client, list: Option, lifetimeS: u32): void {
+export function takeRoutes(list: Option, lifetimeS: u32): void {
   let count: u32 = 0;
   for (let at = list.body; at < list.end; at += ROUTE_ITEM_SIZE) {
     const route = changetype<RouteItem>(at);
-    if (!route.isValid) client.notifyAbout(Notice.InvalidOption, list);
+    if (!route.isValid) notifyAbout(Notice.InvalidOption, list);
     else if (isBeaten(route, list)) continue;
-    else if (count++ >= MAX_ROUTES) client.notifyAbout(Notice.TooManyItems, list);
+    else if (count++ >= MAX_ROUTES) notifyAbout(Notice.TooManyItems, list);
     else {
-      beginDraft(EntryKind.Route, client.link, Origin.Dhcp, route.prefix, route.prefixLength);
+      beginDraft(EntryKind.Route, link, Origin.Dhcp, route.prefix, route.prefixLength);
       draft.via.set(route.nextHop);
       draft.tos = route.tos;
       draft.preference = route.preference;

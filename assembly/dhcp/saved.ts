@@ -5,7 +5,7 @@ import { requestSave } from "../node/saved";
 import { loadSection } from "../node/stored";
 import { afterSeconds, now } from "../node/time";
 import { addressOf } from "../wire/bytes";
-import { clientAt } from "./client";
+import { client, config, selectClient, server } from "./client";
 import { CONFIGURATION, LEASES, removeAll, Standing, sortsOf } from "./holdings";
 import { restoreDuid, saveDuid } from "./identity";
 import { settings } from "./settings";
@@ -24,7 +24,7 @@ export function save(): void {
   staleAt = afterSeconds(settings.saveIntervalS);
   saveDuid();
   for (let index: u32 = 0; index < MAX_LINKS; index++) {
-    const server = clientAt(index).server;
+    selectClient(index);
     const size = SavedServer.SIZE - MAX_DUID_SIZE + server.duidLength;
     if (server.duidLength) putOption(Section.Server + index, addressOf(server), size);
   }
@@ -34,13 +34,13 @@ export function save(): void {
 export function restore(): void {
   restoreDuid();
   for (let index: u32 = 0; index < MAX_LINKS; index++) {
-    const client = clientAt(index);
-    loadSection(Section.Server + index, addressOf(client.server), SavedServer.SIZE);
-    client.server.duidLength = min(client.server.duidLength, MAX_DUID_SIZE);
+    const isEnabled = selectClient(index);
+    loadSection(Section.Server + index, addressOf(server), SavedServer.SIZE);
+    server.duidLength = min(server.duidLength, MAX_DUID_SIZE);
     client.rebindAt = afterSeconds(REBIND_AFTER_RESTART_S);
     // The configuration may have changed: what nothing would renew or replace must not come back.
-    const unasked = (LEASES & ~client.config.leaseTypes) | (client.isEnabled ? 0 : CONFIGURATION);
-    removeAll(client, unasked | Standing.Held | Standing.Hint);
-    client.isLeased = sortsOf(client, LEASES | Standing.Held) !== 0;
+    const unasked = (LEASES & ~config.leaseTypes) | (isEnabled ? 0 : CONFIGURATION);
+    removeAll(unasked | Standing.Held | Standing.Hint);
+    client.isLeased = sortsOf(LEASES | Standing.Held) !== 0;
   }
 }

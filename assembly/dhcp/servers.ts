@@ -2,36 +2,34 @@
 import { checksum } from "../host";
 import { bytesEqual } from "../wire/bytes";
 import { Option } from "../wire/options";
-import { Client } from "./client";
+import { client, server } from "./client";
 
 const HASH_BITS: u64 = 16;
 
-export function isCurrentServer(client: Client, serverId: Option): bool {
-  const server = client.server;
+export function isCurrentServer(serverId: Option): bool {
   return server.duidLength === serverId.length && bytesEqual(server.duid, serverId.body, server.duidLength);
 }
 
 /** A reconfigure key is good only for the server that gave it. */
-export function adoptServer(client: Client, serverId: Option): void {
-  if (isCurrentServer(client, serverId)) return;
-  const server = client.server;
+export function adoptServer(serverId: Option): void {
+  if (isCurrentServer(serverId)) return;
   server.hasKey = 0;
   server.duidLength = serverId.length;
   memory.copy(server.duid, serverId.body, serverId.length);
 }
 
 /** Ranks the current server below all others in the next discovery. */
-export function passOver(client: Client): void {
-  client.passedOver = (client.passedOver << HASH_BITS) | checksum(client.server.duid, client.server.duidLength);
+export function passOver(): void {
+  client.passedOver = (client.passedOver << HASH_BITS) | checksum(server.duid, server.duidLength);
 }
 
-export function isPassedOver(client: Client, duid: usize, length: u32): bool {
+export function isPassedOver(duid: usize, length: u32): bool {
   const hash = checksum(duid, length);
   for (let rest = client.passedOver; rest; rest >>= HASH_BITS) if (<u16>rest === hash) return true;
   return false;
 }
 
 /** One more would make the client forget the first, and go round in circles. */
-export function hasPassedOverEnough(client: Client): bool {
+export function hasPassedOverEnough(): bool {
   return client.passedOver >> (3 * HASH_BITS) !== 0;
 }

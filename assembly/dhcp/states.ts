@@ -7,7 +7,7 @@ import { AUTOCONF, DHCP_EXTENSIONS } from "../limits";
 import { DhcpPolicy } from "../node/link";
 import { isDue, tickAgain } from "../node/time";
 import { addressOf } from "../wire/bytes";
-import { Client, FOR_LEASES, hasPassed, Preferring, SENDING } from "./client";
+import { client, config, During, endExchange, hasPassed, isIn, link, Preferring } from "./client";
 import { dropConfiguration } from "./configuration";
 import { ADDRESSES, giveBackAll, heldTypes, LEASES, Standing, sortsOf } from "./holdings";
 import { followMacLease } from "./mac";
@@ -17,72 +17,80 @@ import { beginExchange, isExhausted, transmit } from "./retransmission";
 /** Solicits that go unanswered before a client on a link with only the O flag asks for information. */
 const SOLICITS_BEFORE_INFORMING: u32 = 3;
 
-export function tickClient(client: Client, isStopping: bool): void {
-  followPolicy(client);
-  if (client.isLeased && !sortsOf(client, LEASES | Standing.Held)) loseLeases(client);
-  if (DHCP_EXTENSIONS && client.link.isUp) followMacLease(client);
+let isStopping: bool = false;
+/** The LeaseType bits to release on the way out. */
+let releasedOnStop: u32 = 0;
 
-  const state = chooseState(client, isStopping);
+export function stop(release: bool): void {
+  isStopping = true;
+  releasedOnStop = release ? LEASES : 0;
+}
+
+export function tickClient(): void {
+  giveBackAll(releasedOnStop | (policy() & DhcpPolicy.Release && policy() & DhcpPolicy.NoAddresses ? ADDRESSES : 0));
+  followPolicy();
+  if (client.isLeased && !sortsOf(LEASES | Standing.Held)) loseLeases();
+  if (DHCP_EXTENSIONS && link.isUp) followMacLease();
+
+  const state = chooseState();
   if (state !== client.state) {
     client.state = state;
-    if (client.isIn(SENDING)) beginExchange(client);
-    client.link.emit(EventKind.Client, state, addressOf(client), ClientStatus.SIZE);
+    beginExchange();
+    link.emit(EventKind.Client, state, addressOf(client), ClientStatus.SIZE);
     tickAgain();
   }
-  if (!client.isIn(SENDING) || !isDue(client.sendAt)) return;
-  if (client.verdict) actOnVerdict(client);
-  else if (isExhausted(client, isStopping)) giveUp(client);
-  else transmit(client);
+  if (!isIn(During.AnyExchange) || !isDue(client.sendAt)) return;
+  if (client.verdict) actOnVerdict();
+  else if (isExhausted(isStopping)) giveUp();
+  else transmit();
 }
 
-function policyOf(client: Client): u32 {
-  return AUTOCONF ? client.link.dhcpPolicy : 0;
+function policy(): u32 {
+  return AUTOCONF ? link.dhcpPolicy : 0;
 }
 
-function followPolicy(client: Client): void {
-  let wanted = client.config.leaseTypes & (DHCP_EXTENSIONS ? LEASES : LEASES & ~LeaseType.Mac);
-  if (policyOf(client) & DhcpPolicy.NoAddresses) {
-    wanted &= ~ADDRESSES;
-    if (policyOf(client) & DhcpPolicy.Release) giveBackAll(client, ADDRESSES);
-  }
+function followPolicy(): void {
+  let wanted = config.leaseTypes & (DHCP_EXTENSIONS ? LEASES : LEASES & ~LeaseType.Mac);
+  if (policy() & DhcpPolicy.NoAddresses) wanted &= ~ADDRESSES;
   if (wanted & ~client.wanted) {
     // A bound client asks for the new IA in a Renew (RFC 8415 §18.2.4).
     client.renewAt = 0;
-    if (client.isIn(FOR_LEASES)) client.endExchange();
+    if (isIn(During.AskingForLeases)) endExchange();
   }
   client.wanted = wanted;
+  if (!AUTOCONF) return;
 
   // A flag that turns on says that a server is there now, so a Solicit does not sit out its back-off.
-  const flags = policyOf(client) & (DhcpPolicy.ManagedAdvertised | DhcpPolicy.OnlyOtherAdvertised);
-  const hasBackedOff = client.state === ClientState.Soliciting && client.transmissions > SOLICITS_BEFORE_INFORMING;
-  if (flags & ~client.advertisedFlags && hasBackedOff) client.endExchange();
+  const flags = policy() & (DhcpPolicy.ManagedAdvertised | DhcpPolicy.OnlyOtherAdvertised);
+  const hasBackedOff = isIn(During.Soliciting) && client.transmissions > SOLICITS_BEFORE_INFORMING;
+  if (flags & ~client.advertisedFlags && hasBackedOff) endExchange();
   client.advertisedFlags = flags;
 }
 
-function loseLeases(client: Client): void {
-  dropConfiguration(client);
-  client.preferring = Preferring.Asking;
+function loseLeases(): void {
+  dropConfiguration();
+  if (DHCP_EXTENSIONS) client.preferring = Preferring.Asking;
   client.ordered = ClientState.Idle;
 }
 
-function chooseState(client: Client, isStopping: bool): ClientState {
-  if (!client.link.isUp) return ClientState.Idle;
-  if (sortsOf(client, LEASES | Standing.ToDecline)) return ClientState.Declining;
-  if (sortsOf(client, LEASES | Standing.ToRelease)) return ClientState.Releasing;
-  if (isStopping || policyOf(client) & DhcpPolicy.Hold) return ClientState.Idle;
-  if (!client.wanted) client.mustRequest = false;
+function chooseState(): ClientState {
+  if (!link.isUp) return ClientState.Idle;
+  if (sortsOf(LEASES | Standing.ToDecline)) return ClientState.Declining;
+  if (sortsOf(LEASES | Standing.ToRelease)) return ClientState.Releasing;
+  if (isStopping || policy() & DhcpPolicy.Hold) return ClientState.Idle;
+  if (AUTOCONF && !client.wanted) client.mustRequest = false;
   if (client.mustRequest) return ClientState.Requesting;
-  const held = heldTypes(client);
-  if (held) return stateWithLeases(client, held);
+  const held = heldTypes();
+  if (held) return stateWithLeases(held);
 
   client.mustVerify = false;
-  const mayInform = client.config.asksInformation !== 0 && !(policyOf(client) & DhcpPolicy.NoInformation);
-  if (client.wanted) return mayInform && fallsBack(client) ? ClientState.Informing : ClientState.Soliciting;
+  const mayInform = !(policy() & DhcpPolicy.NoInformation);
+  if (client.wanted) return mayInform && fallsBack() ? ClientState.Informing : ClientState.Soliciting;
   if (!mayInform) return ClientState.Idle;
   return client.ordered || hasPassed(client.refreshAt) ? ClientState.Informing : ClientState.Informed;
 }
 
-function stateWithLeases(client: Client, held: u32): ClientState {
+function stateWithLeases(held: u32): ClientState {
   if (client.mustVerify) return held & ~ADDRESSES ? ClientState.Rebinding : ClientState.Confirming;
   if (hasPassed(client.rebindAt) || client.ordered === ClientState.Rebinding) return ClientState.Rebinding;
   if (hasPassed(client.renewAt)) return ClientState.Renewing;
@@ -90,9 +98,9 @@ function stateWithLeases(client: Client, held: u32): ClientState {
 }
 
 /** Where routers say O without M the server may be stateless, and would never answer a Solicit. */
-function fallsBack(client: Client): bool {
-  if (!(policyOf(client) & DhcpPolicy.OnlyOtherAdvertised) || !hasPassed(client.refreshAt)) return false;
-  if (client.state === ClientState.Informing) return true;
-  if (client.state !== ClientState.Soliciting || client.verdict) return false;
+function fallsBack(): bool {
+  if (!AUTOCONF || !(policy() & DhcpPolicy.OnlyOtherAdvertised) || !hasPassed(client.refreshAt)) return false;
+  if (isIn(During.Informing)) return true;
+  if (!isIn(During.Soliciting) || client.verdict) return false;
   return client.refreshAt !== 0 || client.transmissions >= SOLICITS_BEFORE_INFORMING;
 }

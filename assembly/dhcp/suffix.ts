@@ -3,7 +3,7 @@ import { EventKind, Notice } from "../generated/boundary";
 import { suffix } from "../node/suffix";
 import { bytesEqual, readU8 } from "../wire/bytes";
 import { findOption, Option } from "../wire/options";
-import { Client } from "./client";
+import { Client, client, link, notifyAbout } from "./client";
 import { settings } from "./settings";
 
 const MAX_LABEL_SIZE: u32 = 63;
@@ -14,10 +14,10 @@ let owner: Client | null = null;
 let isStandIn: bool = false;
 
 /** The option among these, if it may stand here and holds exactly one name. Any other is counted. */
-export function findSuffix(client: Client, start: usize, end: usize, mayStandHere: bool): Option | null {
+export function findSuffix(start: usize, end: usize, mayStandHere: bool): Option | null {
   const option = findOption(start, end, settings.domainSuffixCode);
   if (!option || (mayStandHere && option.length && firstNameSize(option) === option.length)) return option;
-  client.notifyAbout(Notice.InvalidOption, option);
+  notifyAbout(Notice.InvalidOption, option);
   return null;
 }
 
@@ -29,14 +29,14 @@ function firstNameSize(option: Option): u32 {
   return at < option.end && !readU8(at, 0) && size > 1 && size <= MAX_NAME_SIZE ? size : 0;
 }
 
-export function setSuffix(client: Client, option: Option | null, searchList: Option | null): void {
+export function setSuffix(option: Option | null, searchList: Option | null): void {
   if (suffix.length && owner !== client && !(isStandIn && option !== null)) return;
   const source = option ? option : searchList;
   const length = source ? firstNameSize(source) : 0;
   const name = source ? source.body : suffix.name;
   const toldLength: u32 = isStandIn ? 0 : suffix.length;
   if (option ? length !== toldLength || !bytesEqual(name, suffix.name, length) : toldLength !== 0) {
-    client.link.emit(EventKind.Suffix, 0, name, option ? length : 0);
+    link.emit(EventKind.Suffix, 0, name, option ? length : 0);
   }
   owner = client;
   isStandIn = !option;

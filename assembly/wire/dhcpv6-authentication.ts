@@ -27,11 +27,9 @@ export class KeyAuthentication {
   }
 
   isNewerThan(counter: usize): bool {
-    for (let index: u32 = 0; index < REPLAY_COUNTER_SIZE; index++) {
-      const difference = <i32>load<u8>(this.replayCounter + index) - load<u8>(counter + index);
-      if (difference) return difference > 0;
-    }
-    return false;
+    const high = readU32(this.replayCounter, 0);
+    const otherHigh = readU32(counter, 0);
+    return high === otherHigh ? readU32(this.replayCounter, 4) > readU32(counter, 4) : high > otherHigh;
   }
 }
 

@@ -35,7 +35,7 @@ function clientOf(settings: DhcpSettings, link: LinkSettings, index: number): Cl
     iaid: own.iaid ?? index + 1,
     maxRetransmitS: seconds(own.max_retransmit ?? dhcp.max_retransmit ?? defaultMaxMs),
     leaseTypes: mode === "stateful" ? leaseTypes : 0,
-    asksInformation: Number(mode !== "off"),
+    isEnabled: Number(mode !== "off"),
     prefixLength: own.prefix_length ?? dhcp.prefix_length ?? 0,
     relays: Number(relaysFor(settings, link)),
   };
