@@ -3,7 +3,7 @@
  * answers the leased address. Each asks for an address and a prefix with Rapid Commit, and all keep the start delays
  * and duplicate detection of the RFCs. Needs root. `RUNS=1` makes it quick.
  */
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import {
   execute,
   keaBinaryOptions,
@@ -11,6 +11,8 @@ import {
   type Namespace,
   requireProgram,
   SIXGATE,
+  spawnDhclient,
+  spawnDhcpcd,
   startCapture,
   startKea,
   startRadvd,
@@ -41,16 +43,15 @@ function startSixgate(client: Namespace): void {
 }
 
 function startDhcpcd(client: Namespace): void {
-  const config = client.file(
-    "dhcpcd.conf",
-    "duid\nipv6only\noption rapid_commit\ninterface eth0\nia_na 1\nia_pd 2 -\n",
-  );
-  spawnDhcpcd(client, config, "eth0");
+  spawnDhcpcd(client, "eth0", "duid\nipv6only\noption rapid_commit\ninterface eth0\nia_na 1\nia_pd 2 -\n");
 }
 
 /** With its script off, so this does what the script would: wait for the link-local address, and add the leased one. */
 async function startDhclient(client: Namespace): Promise<void> {
-  const { address } = await runDhclient(client, "eth0", ["-N", "-P"], "send dhcp6.rapid-commit;\n");
+  await client.linkLocal("eth0");
+  spawnDhclient(client, "eth0", ["-N", "-P"], "send dhcp6.rapid-commit;\n");
+  const leased = () => /iaaddr (\S+)/.exec(readFileSync(`${client.directory}/dhclient.leases`, "utf8"))?.[1];
+  const address = await until("dhclient's lease", leased);
   client.ip(`address add ${address}/128 dev eth0`);
 }
 

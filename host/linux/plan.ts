@@ -2,16 +2,17 @@
 import type { LinkRole } from "../config/links.ts";
 import type { AddressInfo } from "../gateway/events.ts";
 import type { GatewayStatus } from "../gateway/ledger.ts";
-import type { Prefix } from "../net/address.ts";
+import { type Prefix, prefixContains } from "../net/address.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
 import { type KernelObject, type KernelRoute, LOCAL_TABLE, MAIN_TABLE, MARK } from "./objects.ts";
-import { type LiveRoute, planRoutes, prefixOf } from "./route-plan.ts";
+import { type LiveRoute, planOwnExit, planRoutes, prefixOf } from "./route-plan.ts";
 
 /** Above every metric that a route option can give, so that any real route to the prefix wins. */
 const UNREACHABLE_METRIC = 65_536;
 /** Below the 256 of the ff00::/8 that every interface has. */
 const MESH_METRIC = 128;
 const REALM_LOCAL = ["ff03::", "ff13::", "ff33::", "ff73::"].map((address) => ({ address, length: 16 }));
+const GLOBAL_UNICAST = { address: "2000::", length: 3 };
 const HOST_LENGTH = 128;
 const DHCP_BARRIER_PRIORITY = MARK * 100;
 
@@ -42,7 +43,32 @@ function planAddress(info: AddressInfo, device: number, length: number, now: num
   };
 }
 
-function liveRoutes({ links, routes, prefixes }: CoreState, { now, devices, isSilent }: Surroundings): LiveRoute[] {
+/** Only the kernel can mark an address as temporary, so the default route has to say that it comes first. */
+function temporarySource(addresses: readonly AddressInfo[], link: string): string | undefined {
+  const usable = addresses.filter((info) => info.link === link && info.state === "preferred" && isTemporary(info));
+  return usable.find(({ address }) => prefixContains(GLOBAL_UNICAST, address))?.address;
+}
+
+function isTemporary({ origin }: AddressInfo): boolean {
+  return origin === "temporary" || origin === "dhcp-temporary";
+}
+
+function planOwnExits({ links, addresses, prefixes }: CoreState, routes: readonly LiveRoute[]): KernelObject[] {
+  if (links.filter(({ role }) => role === "uplink").length < 2) return [];
+  return links.flatMap(({ name, role }, index) => {
+    const own = <Info extends { link: string }>(infos: readonly Info[]): Info[] =>
+      infos.filter(({ link }) => link === name);
+    const hosts = own(addresses).flatMap(({ address, origin }) =>
+      origin === "link-local" ? [] : { address, length: HOST_LENGTH },
+    );
+    return role === "uplink" ? planOwnExit(index, own(routes), [...hosts, ...own(prefixes).map(prefixOf)]) : [];
+  });
+}
+
+function liveRoutes(
+  { links, routes, prefixes, addresses }: CoreState,
+  { now, devices, isSilent }: Surroundings,
+): LiveRoute[] {
   // The part that was left out of a delegated prefix lies upstream (RFC 6603), not under the unreachable route.
   const upstream = prefixes.flatMap(({ excluded, link }) =>
     routes.flatMap((route) =>
@@ -53,9 +79,17 @@ function liveRoutes({ links, routes, prefixes }: CoreState, { now, devices, isSi
     const device = devices.get(route.link);
     const link = links.find(({ name }) => name === route.link);
     if (device === undefined || !link?.up) return [];
+    const source = route.prefix === "::/0" ? temporarySource(addresses, route.link) : undefined;
     const silent = route.via !== undefined && isSilent({ device, address: route.via });
     return [
-      { ...route, device, linkMetric: link.metric, validUntil: after(route.validSeconds, now), isSilent: silent },
+      {
+        ...route,
+        device,
+        source,
+        linkMetric: link.metric,
+        validUntil: after(route.validSeconds, now),
+        isSilent: silent,
+      },
     ];
   });
 }
@@ -64,7 +98,7 @@ function liveRoutes({ links, routes, prefixes }: CoreState, { now, devices, isSi
 function planTun(device: number, { addresses, domains }: CoreState, now: number): KernelObject[] {
   const groups = [...REALM_LOCAL, ...domains.map(({ address }) => ({ address, length: HOST_LENGTH }))];
   // For multicast the kernel takes a source from the outgoing interface only.
-  const sources = addresses.filter(({ origin }) => origin !== "link-local" && !origin.endsWith("temporary"));
+  const sources = addresses.filter((info) => info.origin !== "link-local" && !isTemporary(info));
   const route = { type: "route", device, metric: MESH_METRIC, table: LOCAL_TABLE, validUntil: Infinity } as const;
   return [
     ...groups.map((group): KernelRoute => ({ ...route, ...group })),
@@ -91,7 +125,14 @@ export function plan(state: CoreState, surroundings: Surroundings): KernelObject
     const route = { type: "route", ...prefixOf(info), metric: UNREACHABLE_METRIC, table: MAIN_TABLE } as const;
     return devices.has(info.link) ? [{ ...route, validUntil: Infinity }] : [];
   });
-  return [...addresses, ...neighbours, ...planRoutes(routes), ...unreachable, ...(tun ? planTun(tun, state, now) : [])];
+  return [
+    ...addresses,
+    ...neighbours,
+    ...planRoutes(routes),
+    ...planOwnExits(state, routes),
+    ...unreachable,
+    ...(tun ? planTun(tun, state, now) : []),
+  ];
 }
 
 /** Keeps the kernel from forwarding DHCPv6 that comes from outside, unless it comes from one of `peers`. */

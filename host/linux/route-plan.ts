@@ -103,7 +103,7 @@ export function planRoutes(all: readonly LiveRoute[]): KernelObject[] {
 }
 
 /**
- * A provider drops packets whose source another one gave (RFC 8028 §1). So for each of several uplinks, what comes from
+ * A provider drops packets whose source another one gave (RFC 8028). So for each of several uplinks, what comes from
  * its `sources` and has no more specific route leaves through its own routers, as long as one of them answers.
  */
 export function planOwnExit(uplink: number, routes: readonly LiveRoute[], sources: readonly Prefix[]): KernelObject[] {

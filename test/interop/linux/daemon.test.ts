@@ -74,6 +74,24 @@ test.concurrent("adds the link-local address that it needs, and takes it away ag
   expect(home.addresses("wan0", "link").map(({ local }) => local)).toEqual([own]);
 });
 
+test.concurrent("sockets get a temporary address as their source, and a group is joined for its one sender", async ({
+  lab,
+}) => {
+  const home = lab.namespace("gateway");
+  const isp = provider(lab, home);
+  await startRadvd(isp.namespace, "eth0", "interface eth0 { AdvSendAdvert on; prefix 2001:db8:1::/64 {}; };");
+  await isp.startKea();
+  const config = `autoconf.temporary = true
+    border.groups = [{ address = "ff35::1234", source = "${isp.beyond}" }]`;
+  const gateway = await startGateway(home, ["--uplink", "wan0", "--mesh", "udp:7001"], { config });
+  await isp.installed();
+
+  const { address } = await gateway.waitFor({ event: "address", origin: "temporary", state: "preferred" });
+  expect(home.routes("default proto 106")).toMatchObject([{ prefsrc: address }]);
+  expect(home.routeTo(isp.beyond).prefsrc).toBe(address);
+  expect(home.execute(["cat", "/proc/net/mcfilter6"])).toMatch(/wan0 ff350+1234 20010db8ffff0+1 +1 +0$/m);
+});
+
 test.concurrent("wrong use gets one line that names the cure, and changes nothing", async ({ lab }) => {
   const home = lab.namespace("gateway");
   provider(lab, home);

@@ -85,6 +85,10 @@ test.concurrent("ip route get picks the uplink that the route option names, by p
   await two.installed();
 
   expect(home.routeTo(one.beyond)).toMatchObject({ dev: "wan0", prefsrc: one.address });
+  // What has the second provider's source leaves through that provider, unless a route says otherwise.
+  expect(home.routeTo(`${one.beyond} from ${two.address}`).dev).toBe("wan1");
+  expect(home.routeTo(`${one.beyond} from 2001:db8:2:100::7`).dev).toBe("wan1");
+  expect(home.routeTo("2001:db8:d::1 from 2001:db8:2:100::7").dev).toBe("wan0");
   expect(home.routeTo("2001:db8:a::1")).toMatchObject({ dev: "wan1", gateway: "2001:db8:2::1", prefsrc: two.address });
   expect(home.routeTo("2001:db8:b::1")).toMatchObject({ dev: "wan1", metric: 100 });
   expect(home.routes("2001:db8:c::/48")).toMatchObject([

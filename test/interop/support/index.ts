@@ -1,5 +1,5 @@
 export { Capture, startCapture, tsharkFields } from "./capture.ts";
-export { spawnDhcpcd } from "./dhcpcd.ts";
+export { spawnDhclient, spawnDhcpcd } from "./clients.ts";
 export { startDnsmasq } from "./dnsmasq.ts";
 export { type KeaSettings, keaBinaryOptions, startKea } from "./kea.ts";
 export { Lab, type Port } from "./lab.ts";
