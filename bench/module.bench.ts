@@ -19,9 +19,11 @@ import { execute } from "../test/interop/support/process.ts";
 
 /** IPv6, a hop-by-hop header with a 64-bit seed id, and UDP. */
 const MESSAGE_HEADERS = 64;
+/** The length of a message that is not measured, since the first that a node hears makes it save its state. */
+const FIRST = 100;
 const SMALL = 64;
 const LARGE = 1280;
-/** Branches of the interpreter and of its allocator that depend on a length. */
+/** The interpreter itself branches on the length of a copy. */
 const SAME_WORK_TOLERANCE = 0.01;
 
 const folder = mkdtempSync(join(tmpdir(), "sixgate-bench-"));
@@ -43,26 +45,28 @@ const SERVER = parseServerConfig({
   },
 });
 
-/** An MPL data message of this length, as another node seeds it. */
-function message(length: number): Uint8Array {
+/** Two MPL data messages as another node seeds them: a small one, then one of this length. */
+function messages(length: number): Uint8Array[] {
   const clock = new VirtualClock();
   const sent: Uint8Array[] = [];
   const mesh = new MemoryLink("mesh", "02:00:00:00:00:02", (packet) => sent.push(packet));
   const seed = new Gateway({ mesh, clock, random: seededRandom(2) });
   void seed.start();
-  clock.advance("5s");
-  seed.multicast({ port: 4000, payload: new Uint8Array(length - MESSAGE_HEADERS) });
-  clock.advance("1s");
-  const packet = sent.find(isDataMessage);
-  if (packet?.length !== length) throw new Error(`the seed sent no data message of ${length} bytes`);
-  return packet;
+  return [FIRST, length].map((bytes) => {
+    clock.advance("5s");
+    seed.multicast({ port: 4000, payload: new Uint8Array(bytes - MESSAGE_HEADERS) });
+    clock.advance("1s");
+    const packet = sent.find((candidate) => isDataMessage(candidate, bytes));
+    if (!packet) throw new Error(`the seed sent no data message of ${bytes} bytes`);
+    return packet;
+  });
 }
 
-function isDataMessage(packet: Uint8Array): boolean {
-  return parsePacket(packet)?.hopByHop !== undefined && parseUdp(packet) !== undefined;
+function isDataMessage(packet: Uint8Array, length: number): boolean {
+  return packet.length === length && parsePacket(packet)?.hopByHop !== undefined && parseUdp(packet) !== undefined;
 }
 
-/** The trace of a gateway that gets its lease, comes to rest, and then hears one message. */
+/** The trace of a gateway that gets its lease, and hears two messages, each when it has come to rest. */
 function record(module: Variant, messageLength: number): Buffer {
   const clock = new VirtualClock();
   const wire = new MemoryNetwork({ clock });
@@ -76,8 +80,10 @@ function record(module: Variant, messageLength: number): Buffer {
   const uplink = wire.link("uplink", "02:00:00:00:01:02");
   void new Gateway({ module, uplink, mesh, clock, random: seededRandom(1), trace: (part) => parts.push(part) }).start();
   clock.advance("5min");
-  mesh.inject(message(messageLength));
-  clock.advance("1s");
+  for (const message of messages(messageLength)) {
+    mesh.inject(message);
+    clock.advance("3min");
+  }
   return Buffer.concat(parts);
 }
 
@@ -120,8 +126,8 @@ function workBetween(trace: Buffer, starts: Match, ends: Match = starts): Work {
 }
 
 function forwarding(module: Variant, length: number): Work {
-  const sendsIt: Match = ({ type, data }) => type === TraceType.Send && isDataMessage(data);
-  return workBetween(record(module, length), ({ data }) => isDataMessage(data), sendsIt);
+  const sendsIt: Match = ({ type, data }) => type === TraceType.Send && isDataMessage(data, length);
+  return workBetween(record(module, length), ({ data }) => isDataMessage(data, length), sendsIt);
 }
 
 function print(figure: string, value: number, budget?: number): void {

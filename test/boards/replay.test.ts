@@ -6,8 +6,9 @@ import { readTrace, readTraceHeader } from "../../host/core/trace.ts";
 import { TraceRecord, TraceType } from "../../host/generated/boundary.ts";
 import { attempt, execute } from "../interop/support/index.ts";
 import { BUDGET } from "./support/budget.ts";
-import { projectFile } from "./support/build.ts";
+import { FULL_MODULE, LITE_MODULE, projectFile } from "./support/build.ts";
 import { replay, replayCommand } from "./support/replay.ts";
+import { deepestStackBytes } from "./support/stack-depth.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "sixgate-traces-"));
 let traces = [];
@@ -45,6 +46,16 @@ test("linear memory, as WAMR allocates it, stays within its budget", () => {
 test("the pool's peak and linear memory together stay within the RAM budget", () => {
   const totals = replayOn32Bits().map(({ poolPeakBytes, linearMemoryBytes }) => poolPeakBytes + linearMemoryBytes);
   expect(Math.max(...totals)).toBeLessThanOrEqual(BUDGET.allRam);
+});
+
+test.each([
+  ["x86-32", 4],
+  ["sanitized", 8],
+])("the stack of the %s build holds the deepest chain of calls that a module can make", (variant, pointerBytes) => {
+  const [{ stackBytes }] = replay(variant, traces.slice(0, 1));
+  for (const module of [FULL_MODULE, LITE_MODULE]) {
+    expect(deepestStackBytes(readFileSync(module), pointerBytes)).toBeLessThanOrEqual(stackBytes);
+  }
 });
 
 test.each(["Send", "Event", "Timer"])("one changed bit in a %s record fails the replay", (name) => {

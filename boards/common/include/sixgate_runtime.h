@@ -8,6 +8,9 @@
 
 #include "sixgate_status.h"
 
+/* The interpreter's frames, which are mostly pointers. A test holds this against the module's deepest chain of calls. */
+#define SIXGATE_STACK_BYTES (1024 * sizeof(void *))
+
 typedef enum {
   SIXGATE_EXPORT_VERSION,
   SIXGATE_EXPORT_FEATURES,

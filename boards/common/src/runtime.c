@@ -8,8 +8,6 @@
 #include "sixgate_log.h"
 #include "wasm_export.h"
 
-/* The interpreter's frames. The core has no recursion, so its deepest call is bounded. */
-#define STACK_BYTES 4096
 #define MESSAGE_BYTES 128
 #define MOST_PARAMETERS 2
 
@@ -148,9 +146,9 @@ static void drop_instance(void) {
 sixgate_status_t sixgate_runtime_reset(void) {
   char message[MESSAGE_BYTES];
   drop_instance();
-  runtime.instance = wasm_runtime_instantiate(runtime.module, STACK_BYTES, 0, message, sizeof message);
+  runtime.instance = wasm_runtime_instantiate(runtime.module, SIXGATE_STACK_BYTES, 0, message, sizeof message);
   if (runtime.instance == NULL) return explain(message);
-  runtime.environment = wasm_runtime_create_exec_env(runtime.instance, STACK_BYTES);
+  runtime.environment = wasm_runtime_create_exec_env(runtime.instance, SIXGATE_STACK_BYTES);
   if (runtime.environment == NULL) return pool_is_too_small();
   sixgate_status_t status = check_version();
   return status == SIXGATE_OK ? check_interface() : status;
@@ -180,7 +178,7 @@ sixgate_status_t sixgate_runtime_open(void *pool, size_t pool_bytes, const uint8
   runtime.pool_bytes = pool_bytes;
   runtime.imports = imports;
   /* Not left to WAMR 2.4, which writes past a pool that is too small for its allocator's own tables. */
-  if (pool_bytes < STACK_BYTES || pool_bytes < module_bytes) return pool_is_too_small();
+  if (pool_bytes < SIXGATE_STACK_BYTES || pool_bytes < module_bytes) return pool_is_too_small();
   /* WAMR would print around the port's log. */
   wasm_runtime_set_log_level(WASM_LOG_LEVEL_FATAL);
   runtime.is_open = wasm_runtime_full_init(&arguments);

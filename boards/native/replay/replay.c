@@ -111,8 +111,8 @@ static void replay(const char *path, file_t full, file_t lite) {
     if (!call(record, &result)) differ("the module trapped");
     if (take(SIXGATE_TRACE_TYPE_RETURN)->value != result) differ("the result");
   }
-  printf("{\"records\":%lu,\"poolPeakBytes\":%u,\"linearMemoryBytes\":%u}\n", trace.records,
-         sixgate_runtime_pool_peak_bytes(), sixgate_runtime_linear_memory_bytes());
+  printf("{\"records\":%lu,\"poolPeakBytes\":%u,\"linearMemoryBytes\":%u,\"stackBytes\":%zu}\n", trace.records,
+         sixgate_runtime_pool_peak_bytes(), sixgate_runtime_linear_memory_bytes(), SIXGATE_STACK_BYTES);
   sixgate_runtime_close();
 }
 

@@ -8,6 +8,7 @@ export interface ReplayResult {
   records: number;
   poolPeakBytes: number;
   linearMemoryBytes: number;
+  stackBytes: number;
 }
 
 export function replayCommand(variant: Variant, traces: readonly string[]): string[] {
