@@ -5,11 +5,13 @@ import { systemRandom } from "../core/random.ts";
 import { Gateway } from "../gateway/gateway.ts";
 import { UdpRadio } from "../links/udp-radio.ts";
 import { readMac } from "../net/mac.ts";
+import { parseUdp } from "../net/packet.ts";
 import { LinkServer } from "../server/link-server.ts";
+import { CLIENT_PORT, decodeMessage } from "../wire/index.ts";
 
 export const COLUMNS = 4;
 export const ROWS = 3;
-export const LOSS = 0.15;
+export const LOSS = 0.1;
 
 export interface DemoNode {
   readonly name: string;
@@ -19,7 +21,8 @@ export interface DemoNode {
 
 export interface DemoNetwork {
   readonly gateway: Gateway;
-  readonly uplink: UdpRadio;
+  /** The types of the DHCPv6 messages between the gateway's own client and the server, so far. */
+  readonly ownMessages: readonly string[];
   readonly nodes: readonly DemoNode[];
   start(): Promise<void>;
   stop(): Promise<void>;
@@ -52,6 +55,8 @@ export async function buildDemoNetwork(): Promise<DemoNetwork> {
 
   const [backbone, uplink, mesh] = [radio("backbone", 0), radio("uplink", 0), radio("mesh", LOSS)];
   await join(backbone, uplink);
+  const ownMessages: string[] = [];
+  for (const end of [backbone, uplink]) watchClient(end, ownMessages);
 
   // The gateway hears the first column. A node hears the eight around it.
   const cells = Array.from({ length: COLUMNS * ROWS }, (_, index) => ({
@@ -80,7 +85,7 @@ export async function buildDemoNetwork(): Promise<DemoNetwork> {
   const everyone = [server, gateway, ...nodes.map(({ node }) => node)];
   return {
     gateway,
-    uplink,
+    ownMessages,
     nodes,
     start: async () => void (await Promise.all(everyone.map((member) => member.start()))),
     stop: async () => void (await Promise.all(everyone.map((member) => member.stop()))),
@@ -90,4 +95,15 @@ export async function buildDemoNetwork(): Promise<DemoNetwork> {
 async function join(a: UdpRadio, b: UdpRadio): Promise<void> {
   a.addPeer(await b.bind());
   b.addPeer(await a.bind());
+}
+
+/** Notes what a radio sends from or to a client's port. What the gateway relays for the mesh uses neither. */
+function watchClient(radio: UdpRadio, types: string[]): void {
+  const send = radio.send.bind(radio);
+  radio.send = (packet: Uint8Array): void => {
+    const datagram = parseUdp(packet);
+    if (datagram?.sourcePort === CLIENT_PORT || datagram?.destinationPort === CLIENT_PORT)
+      types.push(decodeMessage(datagram.payload).type);
+    send(packet);
+  };
 }
