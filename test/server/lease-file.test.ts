@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { VirtualClock } from "../../host/core/clock.ts";
 import { LeaseFile, readLeaseFile } from "../../host/server/daemon/lease-file.ts";
-import { duidOf, SERVER_ID, scratchFolder } from "./support.ts";
+import { scratchFolder } from "../support/cli.ts";
+import { duidOf, SERVER_ID } from "./support.ts";
 
 const FIXTURE = new URL("fixtures/leases-v1", import.meta.url);
 const HOUR = 3_600_000;

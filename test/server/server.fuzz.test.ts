@@ -8,8 +8,9 @@ import { VirtualClock } from "../../host/core/clock.ts";
 import { readLeaseFile } from "../../host/server/daemon/lease-file.ts";
 import { rangeOf } from "../../host/server/resource.ts";
 import { decodeMessage, encodeMessage, inspectMessage } from "../../host/wire/index.ts";
+import { scratchFolder } from "../support/cli.ts";
 import { anyMessage, anyPacket, damage, RUNS, SEED } from "./arbitraries.ts";
-import { duidOf, LINK, PEER, scratchFolder, testServer } from "./support.ts";
+import { duidOf, LINK, PEER, testServer } from "./support.ts";
 
 const NO_TIME_LIMIT = 0;
 const STEPS = 50;

@@ -8,7 +8,8 @@ import { askStatus } from "../../host/daemon/control.ts";
 import { withoutFloods } from "../../host/server/daemon/log.ts";
 import { ServerService } from "../../host/server/daemon/service.ts";
 import { decodeMessage, encodeMessage } from "../../host/wire/index.ts";
-import { addressIn, duidOf, ia, LINK, PEER, scratchFolder } from "./support.ts";
+import { scratchFolder } from "../support/cli.ts";
+import { addressIn, duidOf, ia, LINK, PEER } from "./support.ts";
 
 const configOf = (server) => parseServerConfig({ server: { links: [LINK], ...server } });
 

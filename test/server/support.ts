@@ -1,7 +1,3 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { onTestFinished } from "vitest";
 import { parseServerConfig } from "../../host/config/server.ts";
 import { VirtualClock } from "../../host/core/clock.ts";
 import { seededRandom } from "../../host/core/random.ts";
@@ -79,11 +75,4 @@ export function testServer(settings = {}, options = {}) {
     ask: (type, fields, ...hops) => deliver(relayed(message(type, fields), ...hops)),
     reload: (changed) => server.reload(configOf(changed)),
   };
-}
-
-/** A folder that lasts as long as the test. */
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "sixgate-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
 }
