@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { seededRandom } from "../../../host/core/random.ts";
 import { mesh, range, say, sentData, texts } from "./support.ts";
 
 const numbers = (node) =>
@@ -78,5 +79,31 @@ test("a node that was away for most of the sequence space brings back no old mes
     expect(numbers(network.nodes[1])).toEqual(range(230 + missed));
     const far = numbers(network.nodes[2]);
     expect([new Set(far).size, far.at(-1)]).toEqual([far.length, 229 + missed]);
+  }
+});
+
+test("random restarts and partitions with three seeds cause no second delivery, and the mesh recovers", () => {
+  const seeds = [0, 4, 8];
+  for (const longestGapMs of [200, 30_000, 600_000]) {
+    const random = seededRandom(longestGapMs);
+    const below = (bound) => random() % bound;
+    const network = mesh(9, { loss: 0.2, reaches: inGrid(3) });
+    const { clock, nodes } = network;
+    for (const step of range(120)) {
+      const [dice, chosen] = [below(100), below(9)];
+      if (dice < 8) nodes[chosen].restart({ downtime: below(3 * longestGapMs) });
+      else if (dice < 13) network.isCut = (a, b) => a <= chosen !== b <= chosen;
+      else if (dice < 25) network.isCut = () => false;
+      else say(nodes[seeds[chosen % 3]], `${step}`.padEnd(dice < 35 ? 1000 : 10));
+      clock.advance(below(longestGapMs));
+    }
+    network.isCut = () => false;
+    clock.advance("1min");
+    for (const seed of seeds) say(nodes[seed], `${1000 + seed}`);
+    clock.advance("2min");
+    for (const [index, node] of nodes.entries()) {
+      expect(numbers(node)).toEqual([...new Set(numbers(node))]);
+      expect(numbers(node).filter((number) => number >= 1000)).toHaveLength(seeds.includes(index) ? 2 : 3);
+    }
   }
 });
