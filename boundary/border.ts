@@ -37,5 +37,6 @@ export const border: readonly Definition[] = [
       46,
       "A datagram had a link-local source or no hops left, and stayed in the mesh. data: its source.",
     ],
+    BorderNotSeeded: [47, "A datagram was too long for the mesh, or its domain could not take it. data: the group."],
   }),
 ];

@@ -31,7 +31,14 @@ function sendOutside(group: BorderGroup, datagram: Ipv6Packet, origin: u32, from
   }
 }
 
-export function carryIn(link: Link, datagram: Ipv6Packet): Drop {
+/** The datagram may have gone to other links already, so a refusal here is no drop. */
+function sendInside(group: BorderGroup, datagram: Ipv6Packet, flowLabel: u32): void {
+  if (originate(findDomain(group.domain), datagram, flowLabel))
+    linkAt(0).notifyAbout(Notice.BorderNotSeeded, group.address);
+}
+
+/** A multicast packet beyond link scope, from an uplink or a LAN. */
+export function fromOutside(link: Link, datagram: Ipv6Packet): Drop {
   const group = findGroup(datagram.destination);
   const isUplink = link.role === <u32>Role.Uplink;
   if (!group) return Drop.BorderGroup;
@@ -44,7 +51,8 @@ export function carryIn(link: Link, datagram: Ipv6Packet): Drop {
   if (isUplink ? link !== upstream() || !mayUseUplink() : !isQuerier(link)) return Drop.None;
 
   sendOutside(group, datagram, link.role, link);
-  return entersMesh ? originate(findDomain(group.domain), datagram, isUplink ? UPLINK_FLOW_LABEL : 0) : Drop.None;
+  if (entersMesh) sendInside(group, datagram, isUplink ? UPLINK_FLOW_LABEL : 0);
+  return Drop.None;
 }
 
 /** Follows a data message that MPL has taken. What came from an uplink never returns to one, so no loop can form. */
@@ -72,5 +80,6 @@ export function fromApplication(datagram: Ipv6Packet): Drop {
     sendOutside(group, datagram, Role.Mesh, null);
     datagram.hopLimit++;
   }
-  return originate(findDomain(group.domain), datagram, 0);
+  sendInside(group, datagram, 0);
+  return Drop.None;
 }

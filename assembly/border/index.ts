@@ -1,18 +1,13 @@
 /** Multicast between the mesh and the other links, as the coordinator sees it. */
-import { Drop, EventKind, MAX_LINKS, Role } from "../generated/boundary";
+import { EventKind, MAX_LINKS, Role } from "../generated/boundary";
 import { withholdBacklog } from "../mpl";
-import { transportChecksum } from "../node/input";
 import { Link, linkAt } from "../node/link";
-import { IcmpMessage, IcmpType } from "../wire/icmpv6";
-import { ExtensionHeader, Ipv6Packet, Protocol } from "../wire/ipv6";
-import { MLD_V1_SIZE } from "../wire/mld";
 import { loadPeers } from "./dhcp-filter";
 import { claim } from "./election";
-import { carryIn } from "./forward";
 import { followPrefix, groupAt, groupCount, loadGroups, setMembership } from "./groups";
-import { receiveListenerMessage, restartQuerier, tickQuerier } from "./querier";
+import { restartQuerier, tickQuerier } from "./querier";
 
-export { fromApplication, fromMesh } from "./forward";
+export { fromApplication, fromMesh, fromOutside } from "./forward";
 export { receiveListenerMessage } from "./querier";
 
 export function configure(): void {
@@ -34,20 +29,4 @@ export function followCarrier(link: Link): void {
 export function tick(): void {
   for (let index: u32 = 0; index < groupCount; index++) followPrefix(groupAt(index));
   for (let index: u32 = 0; index < MAX_LINKS; index++) tickQuerier(linkAt(index));
-}
-
-/** A multicast packet beyond link scope, from an uplink or a LAN. */
-export function fromOutside(link: Link, packet: Ipv6Packet): Drop {
-  // A version 1 report, and a query about one group, go to the group itself.
-  const header = changetype<ExtensionHeader>(packet.payload);
-  if (packet.nextHeader === <u32>Protocol.HopByHop && packet.payloadLength > MLD_V1_SIZE) {
-    const message = packet.payload + header.size;
-    const icmp = changetype<IcmpMessage>(message);
-    const isIcmp = header.nextHeader === <u32>Protocol.Icmpv6 && message + MLD_V1_SIZE <= packet.end;
-    if (isIcmp && icmp.type - IcmpType.ListenerQuery <= 1) {
-      const isSound = !transportChecksum(packet, Protocol.Icmpv6, message);
-      return isSound ? receiveListenerMessage(link, packet, icmp) : Drop.BadChecksum;
-    }
-  }
-  return carryIn(link, packet);
 }

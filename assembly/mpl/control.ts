@@ -48,9 +48,12 @@ export function receiveControl(link: Link, packet: Ipv6Packet, message: IcmpMess
   if (drop) return drop;
 
   retireMessages();
-  for (let seed = nextSeed(domain, null); seed; seed = nextSeed(domain, seed)) seed.heard = null;
-  // A neighbour that knows no seed may have just started, and need to hear which numbers it used before.
-  let isInconsistent = first === end && nextSeed(domain, null) !== null;
+  let isInconsistent = false;
+  for (let seed = nextSeed(domain, null); seed; seed = nextSeed(domain, seed)) {
+    seed.heard = null;
+    // A neighbour that knows no seed may have just started, and need to hear which numbers it used before.
+    isInconsistent = first === end;
+  }
   for (at = first; at < end; at = changetype<SeedInfo>(at).end) {
     if (hasNews(domain, packet, changetype<SeedInfo>(at))) isInconsistent = true;
   }

@@ -13,7 +13,7 @@ import { FIXED_FIELDS_SIZE, MPL_OPTION_TYPE, MplOption, NO_NEXT_HEADER } from ".
 import { FIRST_MESSAGE, retireMessages, storeMessage } from "./buffer";
 import { Domain, findDomain } from "./domain";
 import { isOwnIdWanted } from "./identity";
-import { addSeed, findSeed, Seed, wantSeed } from "./seed-set";
+import { addSeed, findFreeSeed, findSeed, Seed, wantSeed } from "./seed-set";
 
 /** What the last data message brought, for the border. Both are null unless it was new and from another node. */
 @unmanaged
@@ -57,6 +57,7 @@ export function receiveData(link: Link, packet: Ipv6Packet): Drop {
 
 /** The entry of the wanted seed. A new one leaves room below the first number heard, since messages overtake. */
 export function seedFor(domain: Domain, sequence: u32): Seed | null {
+  if (!findFreeSeed() && !findSeed(domain)) return null;
   retireMessages();
   const seed = findSeed(domain);
   return seed ? seed : addSeed(domain, sequence - (SEQUENCE_WINDOW - 1));

@@ -4,7 +4,7 @@ import { linkAt } from "../node/link";
 import { NEVER } from "../node/time";
 import { UNSPECIFIED } from "../wire/address";
 import { addressOf, bytesEqual } from "../wire/bytes";
-import { raiseMinimum, retireMessages } from "./buffer";
+import { raiseMinimum } from "./buffer";
 import { Domain, findDomainByControlAddress } from "./domain";
 import { nextSeed } from "./seed-set";
 
@@ -14,8 +14,8 @@ export const proposed = changetype<DomainStatus>(memory.data(DomainStatus.SIZE, 
 /** Joins or resumes the domain, or updates it in place: messages stay, and timers change at their next interval. */
 export function activate(domain: Domain): void {
   const owner = findDomainByControlAddress(proposed.address);
-  const isShared = owner !== null && owner !== domain;
-  if (isShared) {
+  if (owner && owner !== domain) {
+    domain.eventLink.notifyAbout(Notice.MplControlAddressShared, proposed.address);
     // A control message does not say which of the two domains it is about.
     proposed.proactive = 1;
     proposed.control.expirations = 0;
@@ -23,7 +23,6 @@ export function activate(domain: Domain): void {
   const before = domain.state;
   if (domain.isActive && bytesEqual(addressOf(proposed), addressOf(domain.status), DomainStatus.SIZE)) return;
   memory.copy(addressOf(domain.status), addressOf(proposed), DomainStatus.SIZE);
-  if (isShared) domain.eventLink.notifyAbout(Notice.MplControlAddressShared, proposed.address);
   if (before === DomainState.Left) setMembership(domain, EventKind.Join);
   setState(domain, DomainState.Active);
   if (before !== DomainState.Active) domain.greet();
@@ -31,7 +30,6 @@ export function activate(domain: Domain): void {
 
 /** A suspended domain keeps its seed set, so that nothing is delivered again when it resumes. */
 export function deactivate(domain: Domain, state: DomainState): void {
-  retireMessages();
   setState(domain, state);
   domain.stop();
   domain.freshUntil = NEVER;

@@ -38,7 +38,6 @@ export function originate(target: Domain | null, datagram: Ipv6Packet, flowLabel
   const drop = checkDomain(target);
   if (drop) return drop;
   if (burstPaidAt >= now + MAX_BURST) return Drop.MplRate;
-  burstPaidAt = max(burstPaidAt, now) + 1;
   const domain = changetype<Domain>(target);
   const needsTunnel = flowLabel !== 0 || !canTravelBare(domain, datagram);
   return originateMessage(
@@ -74,6 +73,7 @@ function originateMessage(domain: Domain, bare: Ipv6Packet): Drop {
   wantSeed(bare, ownOption().seedId, ownOption().seedIdSize);
   const seed = seedFor(domain, domain.nextSequence);
   if (!seed) return Drop.MplSeedSetFull;
+  burstPaidAt = max(burstPaidAt, now) + 1;
 
   const size = min(changetype<ExtensionHeader>(config.header).size, MAX_HEADER_SIZE);
   const packet = changetype<Ipv6Packet>(addressOf(bare) - size);

@@ -21,7 +21,6 @@ import { intervalMs } from "./trickle";
 let optionsStart: usize = 0;
 let optionsEnd: usize = 0;
 let optionsFreshUntil: u64 = 0;
-let wasClamped: bool = false;
 
 /** The link whose server last sent the option. */
 let configuringLink: Link | null = null;
@@ -42,10 +41,9 @@ export function applyParameters(link: Link, options: usize, end: usize, freshUnt
 
   for (let index: u32 = 0; index < MAX_MPL_DOMAINS; index++) {
     const domain = domainAt(index);
-    if (domain.state === DomainState.Left) continue;
     const address = domain.status.address;
     if (domain.config.initial.address.isMulticast || optionFor(address)) update(domain, address);
-    else deactivate(domain, DomainState.Left);
+    else if (domain.state !== DomainState.Left) deactivate(domain, DomainState.Left);
   }
   for (let option = nextOption(null); option; option = nextOption(option)) {
     const address = option.domain;
@@ -85,14 +83,12 @@ export function update(domain: Domain, address: Address): void {
   let option = optionFor(address);
   if (!option) option = optionFor(UNSPECIFIED);
   if (option && proposed.source !== <u32>ParameterSource.Static) {
-    wasClamped = false;
     domain.freshUntil = optionsFreshUntil;
     proposed.source = option.isWildcard ? ParameterSource.Wildcard : ParameterSource.Specific;
     proposed.proactive = option.proactive;
     proposed.seedLifetimeMs = option.seedLifetimeUnits * option.timeUnitMs;
     readTimer(proposed.data, option.data, option.timeUnitMs, config.maxDataExpirations);
     readTimer(proposed.control, option.control, option.timeUnitMs, u16.MAX_VALUE);
-    if (wasClamped) domain.eventLink.notifyAbout(Notice.MplParametersClamped, address);
   }
   activate(domain);
 }
@@ -108,6 +104,6 @@ function readTimer(timer: TrickleParameters, fields: TimerFields, timeUnitMs: u3
 
 function clamp(value: u32, least: u32, most: u32): u32 {
   const clamped = min(max(value, least), most);
-  if (clamped !== value) wasClamped = true;
+  if (clamped !== value) changetype<Link>(configuringLink).notifyAbout(Notice.MplParametersClamped, proposed.address);
   return clamped;
 }

@@ -107,6 +107,12 @@ test("a datagram with no hops left, or from a source that is not routable, does 
   expect(notices(node)).toEqual(Array(4).fill("border-not-forwarded"));
 });
 
+test("a datagram that is too long for the mesh is counted, and still reaches the LAN", () => {
+  const node = listened();
+  node.links.wan.inject(udp("x".repeat(1400), GROUP));
+  expect([tunnelled(node), carried(node.links.lan).length, notices(node)]).toEqual([[], 1, ["border-not-seeded"]]);
+});
+
 test("of two uplinks one is used, and the other when that fails", () => {
   const node = gateway({}, { links: ["wan", "wan2", "mesh"] });
   const used = () => {

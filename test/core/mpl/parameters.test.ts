@@ -170,7 +170,7 @@ test("values outside the bounds are clamped and reported", () => {
   expect(node.status().domains).toMatchObject([
     { data: { k: 1, iminMs: 80, imaxMs: 320, expirations: 2 }, control: { k: 0, iminMs: 80, expirations: 5 } },
   ]);
-  expect(node.named("notice")).toMatchObject([{ notice: "mpl-parameters-clamped", detail: DOMAIN }]);
+  expect(node.named("notice")).toMatchObject(Array(4).fill({ notice: "mpl-parameters-clamped", detail: DOMAIN }));
 });
 
 test("a second uplink whose server says nothing of MPL changes nothing", () => {
