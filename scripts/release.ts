@@ -1,4 +1,4 @@
-/** Builds a module that ships. `npm test` replays every scenario on the unoptimised checked build, to hold this to it. */
+/** Builds a module that ships. The fuzzer replays its runs on it, to hold it to the unoptimised checked build. */
 import { writeFileSync } from "node:fs";
 import binaryen from "assemblyscript/binaryen";
 import { compile, parseModule } from "./compile.ts";

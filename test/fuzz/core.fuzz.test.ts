@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { VirtualClock } from "../../host/core/clock.ts";
+import { replayTrace } from "../../host/core/replay.ts";
 import { Call, CLIENT_STATE_NAMES } from "../../host/generated/boundary.ts";
 import { PROFILES } from "./profiles.ts";
 import { runs } from "./runs.ts";
@@ -47,8 +48,8 @@ const scenario = (boot) =>
     ),
   });
 
-function play({ profile, seed, steps }, onMutant) {
-  const world = new World({ profile, seed });
+function play({ profile, seed, steps }, onMutant, traces) {
+  const world = new World({ profile, seed, traces });
   world.onMutant = onMutant;
   for (const [name, ...parts] of steps) STEPS[name](world, ...parts);
 }
@@ -83,6 +84,19 @@ test("no configuration or saved state with a right checksum traps or passes a bu
     runs(25, 0.25),
   );
   expect(packets).toBeGreaterThan(0);
+});
+
+test("the module that ships does what the checked one does, byte for byte", () => {
+  const boot = { weight: 1, arbitrary: step("boot", fc.record({ downtimeS, changeState: fc.boolean() })) };
+  fc.assert(
+    fc.property(scenario(boot), (steps) => {
+      const traces = [];
+      play(steps, () => {}, traces);
+      for (const parts of traces)
+        expect(replayTrace(Buffer.concat(parts), "full")).toEqual({ calls: expect.any(Number) });
+    }),
+    runs(15, 0.05),
+  );
 });
 
 describe("the checked build", () => {

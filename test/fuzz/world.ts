@@ -35,7 +35,9 @@ export class World {
   #reloads = 0;
   #hurried = 0;
 
-  constructor({ profile, seed }) {
+  /** With `traces`, each boot adds to it a list that fills with the parts of its trace. */
+  constructor({ profile, seed, traces }) {
+    this.traces = traces;
     const { clock } = this;
     this.random = seededRandom(seed);
     this.mutator = new Mutator(this.random);
@@ -70,7 +72,13 @@ export class World {
   }
 
   boot({ downtimeS = 1, changeConfig = false, changeState = false } = {}) {
-    this.subject = new Subject({ clock: this.clock, random: this.random });
+    const parts = [];
+    this.traces?.push(parts);
+    this.subject = new Subject({
+      clock: this.clock,
+      random: this.random,
+      trace: this.traces && ((bytes) => parts.push(bytes)),
+    });
     if (changeConfig) this.#call(Call.Configure, { data: this.mutator.stored(this.config) });
     this.#call(Call.Configure, { data: this.config });
     if (this.#saved)
