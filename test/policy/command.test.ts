@@ -1,11 +1,8 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { parseFlags } from "../../host/policy/flags.ts";
+import { scratchFile, sixgate } from "../support/cli.ts";
 
-const policy = (...args) => spawnSync(process.execPath, ["bin/sixgate.js", "policy", ...args], { encoding: "utf8" });
+const policy = (...args) => sixgate(["policy", ...args]);
 
 test("flags read the same in every spelling", () => {
   for (const text of ["MA", "am", "M+A", "M=1,O=0,A=1", " a1 m1 o0 ", "M, A"]) {
@@ -32,10 +29,7 @@ test("policy prints what a change does to one profile", () => {
 });
 
 test("policy runs a configured mix of settings that no profile has", () => {
-  const folder = mkdtempSync(join(tmpdir(), "sixgate-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const file = join(folder, "gateway.toml");
-  writeFileSync(file, '[autoconf]\nprofile = "ubuntu-14.04"\nflag_off = "release"\n');
+  const file = scratchFile("gateway.toml", '[autoconf]\nprofile = "ubuntu-14.04"\nflag_off = "release"\n');
   expect(JSON.parse(policy("MO", "O", "--config", file, "--json").stdout)).toMatchObject({
     profile: "configured",
     from: { m: true, o: true, a: false },
