@@ -69,7 +69,9 @@ export function remarks(result: SimulationResult): string[] {
   const overflows = Object.entries(tableOverflows).map(([name, count]) => `${name} ${figure(count)}`);
   return [
     coldStart && `Cold start: ${reach(coldStart)}, with ${counted(coldStart.transmissions, "transmission")}.`,
-    ...parameterChanges.map((change, index) => `Parameter change ${index + 1}: ${reach(change)}.`),
+    ...parameterChanges.map(
+      (change, index) => `Parameter change ${index + 1}, by the end of the run: ${reach(change)}.`,
+    ),
     overflows.length > 0 && `Full tables: ${overflows.join(", ")}.`,
     redeliveriesAfterReboot > 0 &&
       `Restarted nodes got ${counted(redeliveriesAfterReboot, "message")} that they had had before.`,

@@ -1,14 +1,10 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
+import { scratchFolder } from "../support/cli.ts";
 import { execute, SIXGATE, tsharkFields } from "./support/index.ts";
 
 test("tshark reads the simulator's capture, and counts what the simulator counted", () => {
-  const folder = mkdtempSync(join(tmpdir(), "sixgate-pcap-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const file = join(folder, "mesh.pcap");
-
+  const file = join(scratchFolder(), "mesh.pcap");
   const flags = ["sim", "examples/sim/bad-day.toml", "--runs", "1", "--json", "--pcap", file];
   const result = JSON.parse(execute([...SIXGATE, ...flags]));
 

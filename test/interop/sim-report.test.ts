@@ -1,26 +1,21 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { scratchFile, scratchFolder } from "../support/cli.ts";
 import { execute, requireProgram, SIXGATE } from "./support/index.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "sixgate-report-"));
 let browser: Browser;
 
 beforeAll(async () => {
   browser = await chromium.launch({ executablePath: requireProgram("chromium") });
 });
 
-afterAll(async () => {
-  await browser?.close();
-  rmSync(folder, { recursive: true });
-});
+afterAll(() => browser?.close());
 
 /** `surprises` collects errors, dialogs and requests for anything but the page itself. */
 async function openReport(...flags) {
-  const file = join(folder, "report.html");
+  const file = join(scratchFolder(), "report.html");
   const result = JSON.parse(execute([...SIXGATE, "sim", ...flags, "--json", "--report", file]));
   const page = await browser.newPage({ offline: true });
   const url = pathToFileURL(file).href;
@@ -74,8 +69,10 @@ test("the slider shows a message spreading, and the page needs nothing else", as
 test("node names stay text", async () => {
   const names = ["</script><script>alert(1)</script>", '"><img src=x onerror=alert(2)>', "&amp; <!-- $& 'é'"];
   const cell = (name) => `"${name.replaceAll('"', '""')}"`;
-  const survey = join(folder, "names.csv");
-  writeFileSync(survey, `from,to\n${cell(names[0])},${cell(names[1])}\n${cell(names[1])},${cell(names[2])}\n`);
+  const survey = scratchFile(
+    "names.csv",
+    `from,to\n${cell(names[0])},${cell(names[1])}\n${cell(names[1])},${cell(names[2])}\n`,
+  );
   const { page, surprises } = await openReport("--topology", survey, "--messages", "1");
 
   expect(await page.locator("#names text").allTextContents()).toEqual(names);

@@ -1,19 +1,14 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { decodeMplOption } from "../../host/config/mpl-parameters.ts";
 import { scenarioOf } from "../../host/sim/flags.ts";
 import { loadScenario } from "../../host/sim/scenario.ts";
+import { scratchFile, scratchFolder, sixgate } from "../support/cli.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "sixgate-sim-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const sixgate = (line) => spawnSync(process.execPath, ["bin/sixgate.js", ...line.split(" ")], { encoding: "utf8" });
+const run = (line) => sixgate(line.split(" "));
 
 test("sim --json prints one object on one line", () => {
-  const { status, stdout, stderr } = sixgate("sim --nodes 12 --loss 0.2 --messages 3 --seed 4 --json");
+  const { status, stdout, stderr } = run("sim --nodes 12 --loss 0.2 --messages 3 --seed 4 --json");
   expect([status, stderr, stdout.split("\n").length]).toEqual([0, "", 2]);
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({
@@ -28,29 +23,26 @@ test("sim --json prints one object on one line", () => {
 });
 
 test("sim runs the example scenario, with the survey beside it", () => {
-  const { stdout } = sixgate("sim examples/sim/bad-day.toml --runs 1");
+  const { stdout } = run("sim examples/sim/bad-day.toml --runs 1");
   expect(stdout).toMatch(/Cold start: \d+ of 10 nodes configured/);
   expect(stdout).toMatch(/Duplicate deliveries +0 /);
 });
 
 test("sim refuses a report that it cannot write before it runs", () => {
-  const { status, stdout, stderr } = sixgate(`sim --report ${join(folder, "missing", "report.html")}`);
+  const { status, stdout, stderr } = run(`sim --report ${join(scratchFolder(), "missing", "report.html")}`);
   expect([status, stdout]).toEqual([2, ""]);
   expect(stderr).toMatch(/^sixgate: cannot write .*report.html \(ENOENT/);
 });
 
 test("tune prints TOML that reads back, and the same set as option 104", () => {
-  const { status, stdout } = sixgate("tune --topology line --nodes 3 --messages 2 --runs 1 --jobs 2");
+  const { status, stdout } = run("tune --topology line --nodes 3 --messages 2 --runs 1 --jobs 2");
   expect(status).toBe(0);
-  writeFileSync(join(folder, "tuned.toml"), stdout);
   const option = Buffer.from(/option 104: (\w+)/.exec(stdout)[1], "hex");
-  expect(loadScenario(join(folder, "tuned.toml")).mpl).toEqual(decodeMplOption(option).parameters);
+  expect(loadScenario(scratchFile("tuned.toml", stdout)).mpl).toEqual(decodeMplOption(option).parameters);
 });
 
 test("tune fails when no set meets the target", () => {
-  const { status, stdout, stderr } = sixgate(
-    "tune --nodes 2 --loss 1 --messages 1 --runs 1 --jobs 1 --target 90% --json",
-  );
+  const { status, stdout, stderr } = run("tune --nodes 2 --loss 1 --messages 1 --runs 1 --jobs 1 --target 90% --json");
   expect([status, JSON.parse(stdout).met]).toEqual([1, false]);
   expect(stderr).toContain("no set of parameters delivers 90% within 2s");
 });

@@ -23,6 +23,8 @@ const STEP_MS = LEAST_IMIN_MS;
 const LONG_STEP_MS = 250;
 /** Option 104 counts times in 16 bits of one unit, which must divide both IMINs. */
 const MOST_STEPS = 0xfffe;
+/** What that reaches in the smallest step. */
+const SHORT_SEED_LIFETIME_MS = 600_000;
 const CONTROL_DOUBLINGS = 6;
 
 /** Where the search begins: groups of candidates, those that should be cheapest first. */
@@ -72,20 +74,26 @@ export function neighboursOf(candidate: Candidate): Candidate[] {
 export function parametersOf(candidate: Candidate, withinMs: number, seedLifetimeMs: number): MplParameters {
   const step = withinMs > 100 * LONG_STEP_MS ? LONG_STEP_MS : STEP_MS;
   const time = (share: number) => step * Math.min(MOST_STEPS, Math.max(1, Math.round((share * withinMs) / step)));
-  return asSentByServer({
-    proactive: candidate.proactive === 1,
-    seed_lifetime: Math.min(seedLifetimeMs, step * MOST_STEPS - ((step * MOST_STEPS) % 60_000)),
-    data: {
-      k: candidate.dataK,
-      imin: time(candidate.dataImin),
-      imax_doublings: candidate.dataDoublings,
-      expirations: candidate.dataExpirations,
-    },
-    control: {
-      k: candidate.controlK,
-      imin: time(candidate.controlImin),
-      imax_doublings: CONTROL_DOUBLINGS,
-      expirations: candidate.controlExpirations,
-    },
-  });
+  const withLifetime = (seed_lifetime: number) =>
+    asSentByServer({
+      proactive: candidate.proactive === 1,
+      seed_lifetime,
+      data: {
+        k: candidate.dataK,
+        imin: time(candidate.dataImin),
+        imax_doublings: candidate.dataDoublings,
+        expirations: candidate.dataExpirations,
+      },
+      control: {
+        k: candidate.controlK,
+        imin: time(candidate.controlImin),
+        imax_doublings: CONTROL_DOUBLINGS,
+        expirations: candidate.controlExpirations,
+      },
+    });
+  try {
+    return withLifetime(seedLifetimeMs);
+  } catch {
+    return withLifetime(SHORT_SEED_LIFETIME_MS);
+  }
 }
