@@ -2,6 +2,7 @@
 export { encodeConfig } from "./config/encode.ts";
 export { ConfigError } from "./config/load.ts";
 export { type Config, type ConfigInput, loadConfig, parseConfig } from "./config/schema.ts";
+export { parseServerConfig, type ServerConfig, type ServerConfigInput } from "./config/server.ts";
 export { type Clock, systemClock, type Timer, VirtualClock } from "./core/clock.ts";
 export { type Random, seededRandom } from "./core/random.ts";
 export { type Replay, replayTrace } from "./core/replay.ts";
@@ -12,3 +13,6 @@ export type { Counters, GatewayStatus, LinkStatus } from "./gateway/ledger.ts";
 export type { Link, LinkListener } from "./links/link.ts";
 export { MemoryLink, MemoryNetwork, type MemoryNetworkOptions } from "./links/memory.ts";
 export { UdpRadio } from "./links/udp-radio.ts";
+export { LinkServer, type LinkServerOptions } from "./server/link-server.ts";
+export { DhcpServer, type DhcpServerOptions } from "./server/server.ts";
+export type { Client, Lease, Peer, ServerEvent } from "./server/types.ts";

@@ -19,6 +19,7 @@ const SCRATCH = new Set([
   "node/probe/SOLICITED_NODE",
   "node/time/now",
   "dispatch/touchedControl",
+  "dhcp/client/client",
   "dhcp/configuration/answer",
   "dhcp/incoming/options",
   "dhcp/incoming/optionsEnd",
