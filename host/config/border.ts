@@ -89,7 +89,6 @@ export const borderKeys = {
 export const borderLinkKeys = {};
 
 export function encodeBorder({ border }: Settings<typeof borderKeys, typeof borderLinkKeys>): Section[] {
-  if (border.groups.length === 0) return [];
   const groups = border.groups.map((group) =>
     BorderGroup.encode({
       address: addressOf(group),
@@ -103,7 +102,7 @@ export function encodeBorder({ border }: Settings<typeof borderKeys, typeof bord
   return [
     { code: SectionCode.BorderGroups, body: Buffer.concat(groups) },
     { code: SectionCode.DhcpPeers, body: Buffer.concat(peers) },
-  ];
+  ].filter(({ body }) => body.length > 0);
 }
 
 /** Of a derived group, all but the prefix and its length. */
