@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect } from "vitest";
+import { beforeAll, describe, expect } from "vitest";
 import { buildImages, IMAGE_HEADER_BYTES } from "../../host/flash/image.ts";
 import { STANDARD_LAYOUT } from "../../host/flash/partitions.ts";
 import { GATEWAY_CONFIG, NODE_CONFIG } from "../flash/support.ts";
 import { SIXGATE, startGateway } from "../interop/support/index.ts";
 import { test } from "../interop/support/test.ts";
-import { ESPTOOL_VERSIONS, mergeFolder } from "./flash/esptool.ts";
+import { ESPTOOL_VERSIONS, installEsptool, mergeFolder } from "./flash/esptool.ts";
 import { BOARD_PORT, cable, nativeBoard, spawnBoard } from "./support/board.ts";
 import { faultyModule, TRAP } from "./support/faulty-module.ts";
 import { Provider } from "./support/site.ts";
@@ -39,6 +39,12 @@ async function slotAtBoot(home, chip) {
   await board.stop();
   return slot;
 }
+
+// On a new machine both block for a minute, which would use up the patience of the tests that run side by side.
+beforeAll(() => {
+  nativeBoard();
+  installEsptool(ESPTOOL_VERSIONS.at(-1));
+});
 
 describe("the native board, on the images of sixgate flash --out,", () => {
   test.concurrent("is a gateway with a lease from Kea and a node that it configures over the radio", async ({
