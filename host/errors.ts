@@ -7,7 +7,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** `path: cause`, without the code and the call that Node puts around the cause. */
+/** "permission denied", without the code and the path that Node puts around it. */
+export function causeOf(error: unknown): string {
+  return messageOf(error).replace(/^E[A-Z]+: ([^,]*),.*/s, "$1");
+}
+
 export function fileErrorOf(path: string, error: unknown): string {
-  return `${path}: ${messageOf(error).replace(/^E[A-Z]+: ([^,]*),.*/s, "$1")}`;
+  return `${path}: ${causeOf(error)}`;
 }

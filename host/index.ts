@@ -12,7 +12,8 @@ export { Gateway, type GatewayOptions, MAX_PAYLOAD, type MulticastOptions } from
 export type { Counters, GatewayStatus, LinkStatus } from "./gateway/ledger.ts";
 export type { Link, LinkListener } from "./links/link.ts";
 export { MemoryLink, MemoryNetwork, type MemoryNetworkOptions } from "./links/memory.ts";
-export { UdpRadio } from "./links/udp-radio.ts";
+export { UdpRadio, type UdpRadioOptions } from "./links/udp-radio.ts";
+export { parseUdpRadio, type UdpAddress } from "./links/udp-radio-address.ts";
 export { LinkServer, type LinkServerOptions } from "./server/link-server.ts";
 export { DhcpServer, type DhcpServerOptions } from "./server/server.ts";
 export type { Client, Lease, Peer, ServerEvent } from "./server/types.ts";

@@ -29,6 +29,7 @@ const SCRATCH = new Set([
   "dhcp/incoming/optionsEnd",
   "dhcp/incoming/statuses",
   "mpl/seed-set/wantedId",
+  "mpl/seed-set/wantedSize",
   "wire/md5/STATE",
 ]);
 
