@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
+import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { openSocket, startCapture, startRadvd, until } from "../interop/support/index.ts";
 import { test } from "../interop/support/test.ts";
-import { BOARD_PORT, startBoard } from "./support/board.ts";
-import { FULL_MODULE, LITE_MODULE } from "./support/build.ts";
+import { BOARD_PORT, startBoard, stateFile } from "./support/board.ts";
+import { FULL_MODULE, LITE_MODULE, projectFile } from "./support/build.ts";
 import { faultyModule, TRAP } from "./support/faulty-module.ts";
 import { Provider } from "./support/site.ts";
 
@@ -114,5 +114,16 @@ test.concurrent("it configures itself from radvd, and finds an address that a Li
   const [, address] = await board.logs(/address (2001:db8:1:\S+)\/\d+ preferred/);
   expect(address).not.toBe("2001:db8:1::bad");
   await until("an answer from its SLAAC address", () => provider.beyond.ping(address));
+  await board.stop();
+});
+
+test.concurrent("a saved record of version 1 still opens: its endless lease is used with no server", async ({
+  lab,
+}) => {
+  const { home, links } = site(lab);
+  copyFileSync(projectFile("test/boards/fixtures/saved-record-v1.bin"), stateFile(home));
+  const board = await startBoard(home, { links });
+  await board.logs(LEASED);
+  expect(board.process.stderr).not.toContain("afresh");
   await board.stop();
 });

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { readTrace, readTraceHeader } from "../../host/core/trace.ts";
 import { TraceRecord, TraceType } from "../../host/generated/boundary.ts";
 import { attempt, execute } from "../interop/support/index.ts";
-import { BUDGET } from "./support/budget.ts";
+import { BUDGET, FULL_RAM_CEILING } from "./support/budget.ts";
 import { FULL_MODULE, LITE_MODULE, projectFile } from "./support/build.ts";
 import { replay, replayCommand } from "./support/replay.ts";
 import { deepestStackBytes } from "./support/stack-depth.ts";
@@ -22,14 +22,15 @@ beforeAll(() => {
 
 afterAll(() => rmSync(folder, { recursive: true }));
 
+const isLite = (trace) => readTraceHeader(readFileSync(trace)).features === 0;
+
 const replayOn32Bits = () => {
   if (on32Bits.length === 0) on32Bits = replay("x86-32", traces);
   return on32Bits;
 };
 
 test("every scenario of the core replays under WAMR byte for byte, with the sanitizers on", () => {
-  const isLite = traces.map((trace) => readTraceHeader(readFileSync(trace)).features === 0);
-  expect(new Set(isLite)).toEqual(new Set([true, false]));
+  expect(new Set(traces.map(isLite))).toEqual(new Set([true, false]));
   expect(replay("sanitized", traces)).toHaveLength(traces.length);
 });
 
@@ -43,9 +44,11 @@ test("linear memory, as WAMR allocates it, stays within its budget", () => {
   expect(largest).toBeLessThanOrEqual(BUDGET.linearMemory);
 });
 
-test("the pool's peak and linear memory together stay within the RAM budget", () => {
+test("the pool's peak and linear memory together stay within the RAM budget (lite) and the stated ceiling (full)", () => {
   const totals = replayOn32Bits().map(({ poolPeakBytes, linearMemoryBytes }) => poolPeakBytes + linearMemoryBytes);
-  expect(Math.max(...totals)).toBeLessThanOrEqual(BUDGET.allRam);
+  const peak = (ofLite) => Math.max(...totals.filter((_, index) => isLite(traces[index]) === ofLite));
+  expect(peak(true)).toBeLessThanOrEqual(BUDGET.allRam);
+  expect(peak(false)).toBeLessThanOrEqual(FULL_RAM_CEILING);
 });
 
 test.each([

@@ -19,7 +19,7 @@ test("boards/common needs nothing but WAMR, lwIP, the port and a few functions o
   const defined = new Set(symbols("--defined-only"));
   const allowed = [
     /^(wasm|sixgate_port)_/,
-    /^(dns|ethernet|ip6|ip6addr|lwip|mem|mld6|netif|pbuf|sys|tcpip)_/,
+    /^(dns|ethernet|ip6|ip6addr|lwip|mem|mld6|nd6|netif|pbuf|sys|tcpip)_/,
     /^(neighbor_cache|destination_cache|prefix_list|reachable_time|retrans_timer)$/,
     /^(mem(cmp|cpy|move|set|chr)|str(str|len|cmp)|vsnprintf|__u?(div|mod|ashl|lshr)di3)$/,
   ];

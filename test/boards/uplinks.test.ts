@@ -5,6 +5,8 @@ import { cable, startBoard } from "./support/board.ts";
 import { hexOf, Provider, ROUTE_OPTION } from "./support/site.ts";
 
 const PORT = 6000;
+/** A silent router is probed after ten seconds, and then once a minute. */
+const PROBE_PATIENCE_MS = 150_000;
 const ANYCAST = "2001:db8:aaaa::1";
 const SERVICE = "2001:db8:bbbb::1";
 
@@ -22,12 +24,12 @@ async function twoUplinks(lab) {
   await Promise.all([1, 2].map((number) => board.logs(new RegExp(`address 2001:db8:${number}::100/128 preferred`))));
 
   /** Sends until that provider gets the text, and returns the source that it saw. */
-  const reach = async (index, destination, text) => {
+  const reach = async (index, destination, text, timeoutMs) => {
     const arrived = async () => {
       await board.command(`send ${destination} ${PORT} ${text}`);
       return sockets[index].received.find((datagram) => datagram.text === text);
     };
-    return (await until(`"${text}" at provider ${index + 1}`, arrived)).address;
+    return (await until(`"${text}" at provider ${index + 1}`, arrived, timeoutMs)).address;
   };
   return { home, providers, sockets, board, reach };
 }
@@ -50,11 +52,15 @@ test.concurrent("a more specific route picks the uplink, and traffic moves when 
   await board.stop();
 });
 
-test.concurrent("traffic moves when a router stops answering though the carrier stays", async ({ lab }) => {
+test.concurrent("traffic moves when a router stops answering though the carrier stays, and back when it answers", async ({
+  lab,
+}) => {
   const { home, providers, board, reach } = await twoUplinks(lab);
   home.ip("link set wan1-cable nomaster");
   await reach(1, ANYCAST, "failed over");
   expect(await reach(1, ANYCAST, "with the new source")).toBe(providers[1].lease);
+  home.ip("link set wan1-cable master wan1-switch");
+  expect(await reach(0, ANYCAST, "back again", PROBE_PATIENCE_MS)).toBe(providers[0].lease);
   await board.stop();
 });
 

@@ -81,7 +81,8 @@ void sixgate_node_stats(sixgate_stats_t *stats);
 void sixgate_node_link_up(uint32_t link, struct netif *netif);
 
 /* A broadcast radio that carries whole IPv6 packets is ready. The node makes its netif. */
-void sixgate_node_radio_up(uint32_t link, const uint8_t mac[SIXGATE_MAC_BYTES], uint16_t mtu, sixgate_radio_send_t send);
+void sixgate_node_radio_up(uint32_t link, const uint8_t mac[SIXGATE_MAC_BYTES], uint16_t mtu,
+                           sixgate_radio_send_t send);
 
 void sixgate_node_link_down(uint32_t link);
 

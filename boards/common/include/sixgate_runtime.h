@@ -8,7 +8,8 @@
 
 #include "sixgate_status.h"
 
-/* The interpreter's frames, which are mostly pointers. A test holds this against the module's deepest chain of calls. */
+/* The interpreter's frames, which are mostly pointers. A test holds this against the module's deepest chain of calls.
+ */
 #define SIXGATE_STACK_BYTES (1024 * sizeof(void *))
 
 typedef enum {

@@ -32,8 +32,9 @@ static err_t route_and_transmit(sixgate_link_t *link, struct pbuf *bytes, const 
 
 /* Realm-local groups exist only in the mesh, so a socket need not name the netif for them. */
 static bool is_for_mesh(const sixgate_link_t *link, const sixgate_packet_t *packet) {
-  return sixgate_packet_is_wide_multicast(packet) && (link == NULL || link->config.role == SIXGATE_ROLE_MESH ||
-                                                      ip6_addr_multicast_scope(&packet->destination) == SCOPE_REALM_LOCAL);
+  return sixgate_packet_is_wide_multicast(packet) &&
+         (link == NULL || link->config.role == SIXGATE_ROLE_MESH ||
+          ip6_addr_multicast_scope(&packet->destination) == SCOPE_REALM_LOCAL);
 }
 
 err_t sixgate_egress_output(struct netif *netif, struct pbuf *bytes, const ip6_addr_t *destination) {

@@ -39,6 +39,13 @@ void sixgate_entries_remove(const sixgate_entry_t *entry) {
 
 void sixgate_entries_clear(void) { memset(table, 0, sizeof table); }
 
+bool sixgate_entries_have_router(uint32_t link, const ip6_addr_t *router) {
+  SIXGATE_FOR_EACH_ENTRY(route, ROUTE) {
+    if (route->link == link && memcmp(route->via, router->addr, sizeof route->via) == 0) return true;
+  }
+  return false;
+}
+
 bool sixgate_prefix_covers(const uint8_t prefix[16], unsigned length, const ip6_addr_t *address) {
   const uint8_t *bytes = (const uint8_t *)address->addr;
   if (length > ADDRESS_BITS || memcmp(prefix, bytes, length / 8) != 0) return false;

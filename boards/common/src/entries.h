@@ -25,6 +25,9 @@ void sixgate_entries_remove(const sixgate_entry_t *entry);
 
 void sixgate_entries_clear(void);
 
+/* Whether a route of that link leads through this neighbour. */
+bool sixgate_entries_have_router(uint32_t link, const ip6_addr_t *router);
+
 /* Whether the first `length` bits of an address are those of `prefix`. */
 bool sixgate_prefix_covers(const uint8_t prefix[16], unsigned length, const ip6_addr_t *address);
 

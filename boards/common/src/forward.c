@@ -21,7 +21,8 @@ static bool is_barred_dhcp(const sixgate_link_t *from, const sixgate_link_t *to,
   for (size_t i = 0; i < dhcp_peer_count; i++) {
     if (sixgate_prefix_covers(dhcp_peers[i].address, dhcp_peers[i].prefix_length, &packet->source)) return false;
   }
-  return packet->kind == SIXGATE_PACKET_DHCP && to->config.role == SIXGATE_ROLE_MESH && from->config.role != SIXGATE_ROLE_MESH;
+  return packet->kind == SIXGATE_PACKET_DHCP && to->config.role == SIXGATE_ROLE_MESH &&
+         from->config.role != SIXGATE_ROLE_MESH;
 }
 
 static bool is_routable(const ip6_addr_t *address) {

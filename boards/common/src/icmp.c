@@ -10,13 +10,11 @@
 #include "netif/ethernet.h"
 #include "sixgate_port.h"
 
-#define MINIMUM_MTU 1280
-#define MOST_QUOTED_BYTES (MINIMUM_MTU - IP6_HLEN - sizeof(struct icmp6_hdr))
+#define ND_OPTION_HEADER_BYTES 2
+#define MOST_QUOTED_BYTES (SIXGATE_MINIMUM_MTU - IP6_HLEN - sizeof(struct icmp6_hdr))
 /* The token bucket that RFC 4443 §2.4 (f) suggests for a small device. */
 #define ERROR_INTERVAL_MS 100
 #define ERROR_BURST 10
-
-static const struct eth_addr ALL_NODES_MAC = {{0x33, 0x33, 0, 0, 0, 1}};
 
 static bool take_token(void) {
   static uint64_t full_at_ms;
@@ -70,24 +68,21 @@ void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *frame, c
   send_message(link->netif, message, source, &packet->source, &sender);
 }
 
-static void announce(const sixgate_link_t *link, const ip6_addr_t *address) {
-  struct pbuf *message = pbuf_alloc(PBUF_IP, sizeof(struct na_header) + sizeof(struct lladdr_option), PBUF_RAM);
+void sixgate_icmp_solicit(const sixgate_link_t *link, const ip6_addr_t *neighbour) {
+  ip6_addr_t group;
+  ip6_addr_set_solicitednode(&group, neighbour->addr[3]);
+  const ip_addr_t *source = link->is_up ? ip6_select_source_address(link->netif, &group) : NULL;
+  if (source == NULL) return;
+  struct ns_header header = {.type = ICMP6_TYPE_NS};
+  ip6_addr_copy_to_packed(header.target_address, *neighbour);
+  uint8_t option[ND_OPTION_HEADER_BYTES + SIXGATE_MAC_BYTES] = {ND6_OPTION_TYPE_SOURCE_LLADDR, 1};
+  memcpy(option + ND_OPTION_HEADER_BYTES, link->netif->hwaddr, SIXGATE_MAC_BYTES);
+  struct pbuf *message = pbuf_alloc(PBUF_IP, sizeof header + sizeof option, PBUF_RAM);
   if (message == NULL) return;
-  struct na_header *header = message->payload;
-  uint8_t router_flag = link->config.role == SIXGATE_ROLE_LAN ? ND6_FLAG_ROUTER : 0;
-  *header = (struct na_header){.type = ICMP6_TYPE_NA, .flags = ND6_FLAG_OVERRIDE | router_flag};
-  ip6_addr_copy_to_packed(header->target_address, *address);
-  uint8_t option[2 + SIXGATE_MAC_BYTES] = {ND6_OPTION_TYPE_TARGET_LLADDR, 1};
-  memcpy(option + 2, link->netif->hwaddr, SIXGATE_MAC_BYTES);
-  memcpy(header + 1, option, sizeof option);
-  pbuf_realloc(message, sizeof *header + sizeof option);
-  ip6_addr_t all_nodes;
-  ip6_addr_set_allnodes_linklocal(&all_nodes);
-  send_message(link->netif, message, address, &all_nodes, &ALL_NODES_MAC);
-}
-
-void sixgate_icmp_announce_mac(const sixgate_link_t *link) {
-  for (int place = 0; place < LWIP_IPV6_NUM_ADDRESSES; place++) {
-    if (ip6_addr_isvalid(netif_ip6_addr_state(link->netif, place))) announce(link, netif_ip6_addr(link->netif, place));
-  }
+  pbuf_take(message, &header, sizeof header);
+  pbuf_take_at(message, option, sizeof option, sizeof header);
+  /* RFC 2464 §7. */
+  const uint8_t *tail = (const uint8_t *)&group.addr[3];
+  struct eth_addr mac = {{LL_IP6_MULTICAST_ADDR_0, LL_IP6_MULTICAST_ADDR_1, tail[0], tail[1], tail[2], tail[3]}};
+  send_message(link->netif, message, ip_2_ip6(source), &group, &mac);
 }

@@ -9,7 +9,6 @@
 void sixgate_icmp_report(const sixgate_link_t *link, const struct pbuf *frame, const sixgate_packet_t *packet,
                          uint8_t type, uint8_t code, uint32_t parameter);
 
-/* Tells the neighbours that the link's addresses are at a new MAC (RFC 4861 §7.2.6). */
-void sixgate_icmp_announce_mac(const sixgate_link_t *link);
+void sixgate_icmp_solicit(const sixgate_link_t *link, const ip6_addr_t *neighbour);
 
 #endif

@@ -7,6 +7,7 @@
 #include "lwip/tcpip.h"
 #include "netif/ethernet.h"
 #include "queue.h"
+#include "routes.h"
 
 #define GROUP_BIT 0x01
 
@@ -70,6 +71,7 @@ static bool sort(const sixgate_link_t *link, const struct pbuf *frame) {
     if (!is_to_group) sixgate_forward(link, frame, &packet);
     return false;
   }
+  if (packet.kind == SIXGATE_PACKET_NEIGHBOUR_ADVERTISEMENT) sixgate_routes_note_advertisement(link, &packet.target);
   bool is_on_mesh = link->config.role == SIXGATE_ROLE_MESH;
   bool is_exclusive = is_only_for_module(&packet, is_on_mesh);
   if (is_exclusive || is_claim(&packet) || is_for_border(&packet, is_on_mesh)) {

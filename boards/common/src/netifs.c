@@ -8,6 +8,7 @@
 #include "in_lwip.h"
 #include "ingress.h"
 #include "lwip/ip6.h"
+#include "lwip/nd6.h"
 #include "lwip/sys.h"
 #include "queue.h"
 #include "sixgate_log.h"
@@ -32,7 +33,9 @@ sixgate_carrier_t sixgate_netifs_carrier(uint32_t link) {
   return carrier;
 }
 
-struct netif *sixgate_netifs_groups(void) { return &groups_netif; }
+struct netif *sixgate_netifs_groups(void) {
+  return &groups_netif;
+}
 
 unsigned sixgate_node_multicast_index(void) { return netif_get_index(&groups_netif); }
 
@@ -84,6 +87,8 @@ static void take_over(sixgate_link_t *link, const sixgate_carrier_t *carrier) {
 #if LWIP_IPV6_AUTOCONFIG
   netif_set_ip6_autoconfig_enabled(netif, 0);
 #endif
+  /* Until now lwIP has had the link to itself, and may have taken routers from it. */
+  nd6_cleanup_netif(netif);
   sixgate_groups_rejoin(link);
 }
 
@@ -110,14 +115,17 @@ static void take_report(void *context) {
 
 static void submit(report_t *report) {
   if (report->link < SIXGATE_MAX_LINKS) sixgate_in_lwip(take_report, report);
-  else sixgate_log(SIXGATE_LOG_ERROR, "there is no link %lu; the last is %u", (unsigned long)report->link, SIXGATE_MAX_LINKS - 1);
+  else
+    sixgate_log(SIXGATE_LOG_ERROR, "there is no link %lu; the last is %u", (unsigned long)report->link,
+                SIXGATE_MAX_LINKS - 1);
 }
 
 void sixgate_node_link_up(uint32_t link, struct netif *netif) {
   submit(&(report_t){.link = link, .carrier = {.is_up = true, .netif = netif}});
 }
 
-void sixgate_node_radio_up(uint32_t link, const uint8_t mac[SIXGATE_MAC_BYTES], uint16_t mtu, sixgate_radio_send_t send) {
+void sixgate_node_radio_up(uint32_t link, const uint8_t mac[SIXGATE_MAC_BYTES], uint16_t mtu,
+                           sixgate_radio_send_t send) {
   report_t report = {.link = link, .carrier = {.is_up = true, .radio_send = send}, .radio_mtu = mtu};
   if (link < SIXGATE_MAX_LINKS) report.carrier.netif = &radio_netifs[link];
   memcpy(report.carrier.mac, mac, SIXGATE_MAC_BYTES);

@@ -38,7 +38,8 @@ static void set_timer(uint64_t deadline_ms) { node.deadline_ms = deadline_ms; }
 static bool hardware_takes_mac(uint32_t link, const uint8_t *mac, size_t length) {
   if (link >= SIXGATE_MAX_LINKS || length < SIXGATE_MAC_BYTES) return false;
   if (node.options.set_mac != NULL && node.options.set_mac(link, mac)) return true;
-  sixgate_log(SIXGATE_LOG_ERROR, "link %" PRIu32 " cannot change its MAC and keeps the old one; do not ask for one", link);
+  sixgate_log(SIXGATE_LOG_ERROR, "link %" PRIu32 " cannot change its MAC and keeps the old one; do not ask for one",
+              link);
   return false;
 }
 
@@ -109,7 +110,8 @@ static sixgate_status_t configure(void) {
   uint32_t result;
   if (!sixgate_runtime_call(SIXGATE_EXPORT_FEATURES, 0, 0, &features)) return SIXGATE_TRAPPED;
   sixgate_runtime_write(node.image.config, node.image.config_bytes);
-  if (!sixgate_runtime_call(SIXGATE_EXPORT_CONFIGURE, (uint32_t)node.image.config_bytes, 0, &result)) return SIXGATE_TRAPPED;
+  if (!sixgate_runtime_call(SIXGATE_EXPORT_CONFIGURE, (uint32_t)node.image.config_bytes, 0, &result))
+    return SIXGATE_TRAPPED;
   if (result != SIXGATE_RESULT_OK) {
     sixgate_log(SIXGATE_LOG_ERROR, "the configuration %s; write one that was made for this module", explain(result));
     return SIXGATE_BAD_CONFIG;
@@ -125,7 +127,8 @@ static sixgate_status_t restore(void) {
   sixgate_runtime_write(state.bytes, state.length);
   bool has_trapped = !sixgate_runtime_call(SIXGATE_EXPORT_RESTORE, (uint32_t)state.length, state.age_s, &result);
   if (!has_trapped && result == SIXGATE_RESULT_OK) return SIXGATE_OK;
-  sixgate_log(SIXGATE_LOG_WARNING, "the saved state %s; starting afresh", has_trapped ? "traps the module" : explain(result));
+  sixgate_log(SIXGATE_LOG_WARNING, "the saved state %s; starting afresh",
+              has_trapped ? "traps the module" : explain(result));
   if (!has_trapped) return SIXGATE_OK;
   /* It would do the same at every start. */
   sixgate_status_t status = sixgate_runtime_reset();
@@ -196,7 +199,8 @@ sixgate_status_t sixgate_node_step(uint32_t max_wait_ms) {
 void sixgate_node_stop(bool release) {
   uint64_t give_up_ms = sixgate_port_now_ms() + STOP_PATIENCE_MS;
   call(SIXGATE_EXPORT_STOP, release, 0, NULL, 0);
-  while (node.phase == RUNNING && sixgate_port_now_ms() < give_up_ms) sixgate_node_step(ms_until(give_up_ms, UINT32_MAX));
+  while (node.phase == RUNNING && sixgate_port_now_ms() < give_up_ms)
+    sixgate_node_step(ms_until(give_up_ms, UINT32_MAX));
   unload();
 }
 

@@ -69,7 +69,8 @@ static void read_payload(const struct pbuf *bytes, uint8_t protocol, uint32_t of
   } else if (protocol == IP6_NEXTH_ICMP6 && read_at(bytes, offset, &type, sizeof type)) {
     packet->kind = kind_of_icmp(type);
     if (!sixgate_packet_is_neighbour_discovery(packet)) return;
-    read_at(bytes, offset + offsetof(struct ns_header, target_address), packet->target.addr, sizeof packet->target.addr);
+    read_at(bytes, offset + offsetof(struct ns_header, target_address), packet->target.addr,
+            sizeof packet->target.addr);
   }
 }
 
@@ -88,7 +89,8 @@ bool sixgate_packet_read(const struct pbuf *bytes, uint16_t offset, sixgate_pack
 }
 
 bool sixgate_packet_is_neighbour_discovery(const sixgate_packet_t *packet) {
-  return packet->kind == SIXGATE_PACKET_NEIGHBOUR_SOLICITATION || packet->kind == SIXGATE_PACKET_NEIGHBOUR_ADVERTISEMENT;
+  return packet->kind == SIXGATE_PACKET_NEIGHBOUR_SOLICITATION ||
+         packet->kind == SIXGATE_PACKET_NEIGHBOUR_ADVERTISEMENT;
 }
 
 bool sixgate_packet_is_wide_multicast(const sixgate_packet_t *packet) {
@@ -103,7 +105,7 @@ void sixgate_packet_set_router_flag(struct pbuf *advertisement) {
   header.flags |= ND6_FLAG_ROUTER;
   /* RFC 1624: the flags are the high byte of their word. */
   uint32_t sum = (uint16_t)~lwip_ntohs(header.chksum) + (ND6_FLAG_ROUTER << 8);
-  header.chksum = lwip_htons((uint16_t)~(sum + (sum >> 16)));
+  header.chksum = lwip_htons((uint16_t) ~(sum + (sum >> 16)));
   pbuf_take_at(advertisement, &header, sizeof header, IP6_HLEN);
 }
 

@@ -8,6 +8,8 @@
 #include "lwip/ip6_addr.h"
 #include "lwip/pbuf.h"
 
+#define SIXGATE_MINIMUM_MTU 1280
+
 typedef enum {
   SIXGATE_PACKET_OTHER,
   SIXGATE_PACKET_DHCP,
@@ -27,7 +29,7 @@ typedef struct {
   ip6_addr_t target; /* of a neighbour solicitation or advertisement */
   uint8_t traffic_class;
   uint8_t hop_limit;
-  uint16_t length;   /* by the header, without a link's padding, but no more than there is */
+  uint16_t length; /* by the header, without a link's padding, but no more than there is */
 } sixgate_packet_t;
 
 /* Reads the packet that starts at `offset`. False means that no IPv6 header is there. */

@@ -65,8 +65,8 @@ void sixgate_report(uint32_t kind, uint32_t link, uint32_t value, const uint8_t 
   } else if (kind == SIXGATE_EVENT_KIND_DOMAIN && length >= sizeof(struct sixgate_domain_status)) {
     sixgate_log(SIXGATE_LOG_INFO, "domain %s %s", format_address(data).text, NAME_IN(DOMAIN_STATES, value));
   } else if (kind == SIXGATE_EVENT_KIND_MAC && length >= SIXGATE_MAC_BYTES) {
-    sixgate_log(SIXGATE_LOG_INFO, "link %u: mac %02x:%02x:%02x:%02x:%02x:%02x", (unsigned)link, data[0], data[1], data[2],
-                data[3], data[4], data[5]);
+    sixgate_log(SIXGATE_LOG_INFO, "link %u: mac %02x:%02x:%02x:%02x:%02x:%02x", (unsigned)link, data[0], data[1],
+                data[2], data[3], data[4], data[5]);
   } else if (kind == SIXGATE_EVENT_KIND_NOTICE) {
     report_notice(link, value);
   }

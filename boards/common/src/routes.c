@@ -4,48 +4,16 @@
 
 #include "entries.h"
 #include "neighbours.h"
-#include "sixgate_port.h"
+#include "silence.h"
 
-#define SILENT_ROUTERS 4
-/* RFC 4191 §3.5: an unreachable router is tried again at most once a minute. */
-#define SILENCE_MS 60000
 #define ECN_BITS 0x03
 #define SUBNET_BITS 64
 #define RANK_KEYS 7
-
-static struct {
-  ip6_addr_t address;
-  uint64_t until_ms;
-} silent_routers[SILENT_ROUTERS];
 
 /* Compared key by key; the greater wins. */
 typedef struct {
   int32_t keys[RANK_KEYS];
 } rank_t;
-
-static ip6_addr_t router_of(const sixgate_entry_t *route) {
-  ip6_addr_t via = sixgate_address_from_bytes(route->via);
-  return sixgate_link_address(&sixgate_links[route->link], &via);
-}
-
-static bool is_silent(const sixgate_entry_t *route) {
-  ip6_addr_t router = router_of(route);
-  for (int i = 0; i < SILENT_ROUTERS; i++) {
-    if (ip6_addr_cmp(&silent_routers[i].address, &router)) return silent_routers[i].until_ms > sixgate_port_now_ms();
-  }
-  return false;
-}
-
-static void mark_silent(const ip6_addr_t *router) {
-  int place = 0;
-  for (int i = 0; i < SILENT_ROUTERS && !ip6_addr_cmp(&silent_routers[place].address, router); i++) {
-    if (ip6_addr_cmp(&silent_routers[i].address, router) || silent_routers[i].until_ms < silent_routers[place].until_ms) {
-      place = i;
-    }
-  }
-  silent_routers[place].address = *router;
-  silent_routers[place].until_ms = sixgate_port_now_ms() + SILENCE_MS;
-}
 
 sixgate_link_t *sixgate_routes_link_of_source(const ip6_addr_t *source) {
   SIXGATE_FOR_EACH_ENTRY(prefix, PREFIX) {
@@ -65,8 +33,9 @@ static bool matches(const sixgate_entry_t *entry, const sixgate_packet_t *packet
 /* A provider drops sources that are not its own, so the source's link comes before the metrics (RFC 8028 §3.2). */
 static rank_t rank_of(const sixgate_entry_t *entry, const sixgate_link_t *source_link) {
   const sixgate_link_t *link = &sixgate_links[entry->link];
-  return (rank_t){{!is_silent(entry), entry->prefix_length, entry->tos != 0, link == source_link, -link->config.metric,
-                   entry->preference, -entry->metric}};
+  ip6_addr_t router = sixgate_address_from_bytes(entry->via);
+  return (rank_t){{!sixgate_silence_has(link, &router), entry->prefix_length, entry->tos != 0, link == source_link,
+                   -link->config.metric, entry->preference, -entry->metric}};
 }
 
 static bool outranks(const rank_t *one, const rank_t *other) {
@@ -102,7 +71,15 @@ static bool is_unused_delegation(const ip6_addr_t *destination, unsigned route_l
   return false;
 }
 
+static void probe_silent_routers(const sixgate_packet_t *packet) {
+  SIXGATE_FOR_EACH_ENTRY(route, ROUTE) {
+    ip6_addr_t router = sixgate_address_from_bytes(route->via);
+    if (matches(route, packet)) sixgate_silence_probe(&sixgate_links[route->link], &router);
+  }
+}
+
 bool sixgate_routes_find(const sixgate_packet_t *packet, sixgate_route_t *route) {
+  probe_silent_routers(packet);
   const sixgate_entry_t *best = best_route(packet);
   if (best == NULL || is_unused_delegation(&packet->destination, best->prefix_length)) return false;
   *route = (sixgate_route_t){&sixgate_links[best->link], sixgate_address_from_bytes(best->via)};
@@ -123,13 +100,14 @@ static void choose_default_netif(void) {
 
 void sixgate_routes_note_solicitation(const sixgate_link_t *link, const ip6_addr_t *target) {
   ip6_addr_t neighbour = sixgate_link_address(link, target);
-  if (!sixgate_neighbours_is_silent(&neighbour)) return;
-  SIXGATE_FOR_EACH_ENTRY(route, ROUTE) {
-    if (&sixgate_links[route->link] != link || memcmp(route->via, target->addr, sizeof route->via) != 0) continue;
-    mark_silent(&neighbour);
-    choose_default_netif();
+  if (!sixgate_neighbours_is_silent(&neighbour) || !sixgate_entries_have_router(sixgate_link_index(link), target))
     return;
-  }
+  sixgate_silence_begin(link, target);
+  choose_default_netif();
+}
+
+void sixgate_routes_note_advertisement(const sixgate_link_t *link, const ip6_addr_t *target) {
+  if (sixgate_silence_end(link, target)) choose_default_netif();
 }
 
 static void add_prefixes(enum sixgate_role role) {
@@ -142,6 +120,7 @@ static void add_prefixes(enum sixgate_role role) {
 }
 
 void sixgate_routes_apply(void) {
+  sixgate_silence_prune();
   for (uint32_t i = 0; i < SIXGATE_MAX_LINKS; i++) sixgate_neighbours_clear_prefixes(sixgate_links[i].netif);
   /* The list is short, and a LAN needs its place most: an uplink may be the default netif. */
   add_prefixes(SIXGATE_ROLE_LAN);

@@ -15,8 +15,9 @@ bool sixgate_routes_find(const sixgate_packet_t *packet, sixgate_route_t *route)
 /* The link that gave us this address or the prefix that it comes from, or NULL. */
 sixgate_link_t *sixgate_routes_link_of_source(const ip6_addr_t *source);
 
-/* Hears of each neighbour solicitation of lwIP's. A router that does not answer them comes last for a while. */
+/* These hear of lwIP's neighbour solicitations, and of answers. A router comes last while it gives none. */
 void sixgate_routes_note_solicitation(const sixgate_link_t *link, const ip6_addr_t *target);
+void sixgate_routes_note_advertisement(const sixgate_link_t *link, const ip6_addr_t *target);
 
 /* Makes lwIP's own choice of netif, and with it of source address, follow the routes as far as it can. */
 void sixgate_routes_apply(void);

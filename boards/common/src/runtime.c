@@ -15,12 +15,12 @@ static const struct {
   const char *name;
   uint8_t parameters;
 } EXPORTS[SIXGATE_EXPORT_COUNT] = {
-    [SIXGATE_EXPORT_VERSION] = {"version", 0},    [SIXGATE_EXPORT_FEATURES] = {"features", 0},
-    [SIXGATE_EXPORT_INPUT] = {"input", 0},        [SIXGATE_EXPORT_CONFIGURE] = {"configure", 1},
-    [SIXGATE_EXPORT_RESTORE] = {"restore", 2},    [SIXGATE_EXPORT_START] = {"start", 1},
-    [SIXGATE_EXPORT_LINK_UP] = {"linkUp", 1},     [SIXGATE_EXPORT_LINK_DOWN] = {"linkDown", 1},
-    [SIXGATE_EXPORT_RECEIVE] = {"receive", 2},    [SIXGATE_EXPORT_MULTICAST] = {"multicast", 1},
-    [SIXGATE_EXPORT_TIMEOUT] = {"timeout", 0},    [SIXGATE_EXPORT_STOP] = {"stop", 1},
+    [SIXGATE_EXPORT_VERSION] = {"version", 0}, [SIXGATE_EXPORT_FEATURES] = {"features", 0},
+    [SIXGATE_EXPORT_INPUT] = {"input", 0},     [SIXGATE_EXPORT_CONFIGURE] = {"configure", 1},
+    [SIXGATE_EXPORT_RESTORE] = {"restore", 2}, [SIXGATE_EXPORT_START] = {"start", 1},
+    [SIXGATE_EXPORT_LINK_UP] = {"linkUp", 1},  [SIXGATE_EXPORT_LINK_DOWN] = {"linkDown", 1},
+    [SIXGATE_EXPORT_RECEIVE] = {"receive", 2}, [SIXGATE_EXPORT_MULTICAST] = {"multicast", 1},
+    [SIXGATE_EXPORT_TIMEOUT] = {"timeout", 0}, [SIXGATE_EXPORT_STOP] = {"stop", 1},
 };
 
 static struct {
@@ -99,7 +99,8 @@ static sixgate_status_t explain(const char *message) {
 static bool find_export(sixgate_export_t call) {
   wasm_function_inst_t function = wasm_runtime_lookup_function(runtime.instance, EXPORTS[call].name);
   runtime.functions[call] = function;
-  if (function == NULL || wasm_func_get_param_count(function, runtime.instance) != EXPORTS[call].parameters) return false;
+  if (function == NULL || wasm_func_get_param_count(function, runtime.instance) != EXPORTS[call].parameters)
+    return false;
   uint32_t results = wasm_func_get_result_count(function, runtime.instance);
   wasm_valkind_t result = WASM_I32;
   if (results == 1) wasm_func_get_result_types(function, runtime.instance, &result);
@@ -112,8 +113,8 @@ static sixgate_status_t check_version(void) {
   if (!sixgate_runtime_call(SIXGATE_EXPORT_VERSION, 0, 0, &version)) return SIXGATE_TRAPPED;
   if (version == SIXGATE_INTERFACE_VERSION) return SIXGATE_OK;
   sixgate_log(SIXGATE_LOG_ERROR,
-              "the module has interface version %" PRIu32 " and this firmware has %u; use both from one release", version,
-              SIXGATE_INTERFACE_VERSION);
+              "the module has interface version %" PRIu32 " and this firmware has %u; use both from one release",
+              version, SIXGATE_INTERFACE_VERSION);
   return SIXGATE_WRONG_VERSION;
 }
 
@@ -203,7 +204,8 @@ bool sixgate_runtime_call(sixgate_export_t call, uint32_t first, uint32_t second
   uint32_t words[MOST_PARAMETERS] = {first, second};
   if (!wasm_runtime_call_wasm(runtime.environment, runtime.functions[call], EXPORTS[call].parameters, words)) {
     const char *exception = wasm_runtime_get_exception(runtime.instance);
-    sixgate_log(SIXGATE_LOG_ERROR, "the module trapped in %s: %s", EXPORTS[call].name, exception != NULL ? exception : "");
+    sixgate_log(SIXGATE_LOG_ERROR, "the module trapped in %s: %s", EXPORTS[call].name,
+                exception != NULL ? exception : "");
     return false;
   }
   if (result != NULL) *result = words[0];

@@ -8,7 +8,6 @@
 #include "entries.h"
 #include "forward.h"
 #include "groups.h"
-#include "icmp.h"
 #include "in_lwip.h"
 #include "ingress.h"
 #include "lwip/ip6.h"
@@ -17,7 +16,6 @@
 #include "sixgate_log.h"
 
 #define ADDRESS_BYTES 16
-#define MINIMUM_MTU 1280
 
 typedef struct {
   sixgate_link_t *link;
@@ -45,10 +43,12 @@ void sixgate_stack_init(sixgate_job_t receive, sixgate_job_t seed) {
 static void configure(void *context) {
   const setup_t *setup = context;
   for (uint16_t i = 0; i < SIXGATE_MAX_LINKS; i++) {
-    sixgate_config_section(setup->image, SIXGATE_SECTION_LINK + i, &sixgate_links[i].config, sizeof sixgate_links->config);
+    sixgate_config_section(setup->image, SIXGATE_SECTION_LINK + i, &sixgate_links[i].config,
+                           sizeof sixgate_links->config);
   }
   sixgate_forward_configure(setup->image);
-  sixgate_ingress_set_border((setup->features & SIXGATE_FEATURE_BORDER) != 0 && sixgate_links_have_role(SIXGATE_ROLE_MESH));
+  sixgate_ingress_set_border((setup->features & SIXGATE_FEATURE_BORDER) != 0 &&
+                             sixgate_links_have_role(SIXGATE_ROLE_MESH));
 }
 
 void sixgate_stack_configure(const sixgate_image_t *image, uint32_t features) {
@@ -102,7 +102,8 @@ static void set_entry(void *context) {
   sixgate_entry_t entry = entry_of(event);
   ip6_addr_t router;
   if (!sixgate_entries_set(&entry)) {
-    sixgate_log(SIXGATE_LOG_WARNING, "link %u: the module has more entries than this firmware holds; update it", entry.link);
+    sixgate_log(SIXGATE_LOG_WARNING, "link %u: the module has more entries than this firmware holds; update it",
+                entry.link);
     return;
   }
   if (find_neighbour(event->link, &entry, &router)) sixgate_neighbours_learn(event->link->netif, &router, entry.mac);
@@ -139,9 +140,7 @@ static void filter(void *context) {
 
 static void change_mac(void *context) {
   const event_t *event = context;
-  if (event->link->netif == NULL || memcmp(event->link->netif->hwaddr, event->data, SIXGATE_MAC_BYTES) == 0) return;
-  sixgate_netifs_set_mac(event->link, event->data);
-  if (!event->link->is_radio) sixgate_icmp_announce_mac(event->link);
+  if (event->link->netif != NULL) sixgate_netifs_set_mac(event->link, event->data);
 }
 
 static void deliver(void *context) {
@@ -156,7 +155,7 @@ static void set_parameters(void *context) {
   struct sixgate_link_parameters parameters;
   memcpy(&parameters, event->data, sizeof parameters);
   sixgate_neighbours_set_timers(parameters.reachable_ms, parameters.retransmit_ms);
-  if (netif != NULL && parameters.mtu >= MINIMUM_MTU && parameters.mtu <= netif->mtu) {
+  if (netif != NULL && parameters.mtu >= SIXGATE_MINIMUM_MTU && parameters.mtu <= netif->mtu) {
     netif_mtu6(netif) = (uint16_t)parameters.mtu;
   }
 }

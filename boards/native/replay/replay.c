@@ -61,8 +61,8 @@ static void send(uint32_t link, const uint8_t *packet, size_t length) {
 }
 
 static void event(uint32_t kind, uint32_t link, uint32_t value, const uint8_t *data, size_t length) {
-  expect((record_t){.type = SIXGATE_TRACE_TYPE_EVENT, .tag = (uint8_t)kind, .link = (uint8_t)link, .value = value}, data,
-         length);
+  expect((record_t){.type = SIXGATE_TRACE_TYPE_EVENT, .tag = (uint8_t)kind, .link = (uint8_t)link, .value = value},
+         data, length);
 }
 
 static const sixgate_imports_t IMPORTS = {now, random_bits, set_timer, send, event};

@@ -57,7 +57,8 @@ static flags_t parse_flags(int count, char **words) {
     else if (flag == 'p') flags.port = (uint16_t)parse_number("--port", optarg, 1, UINT16_MAX);
     else if (flag == 'l') flags.releases = true;
     else if (flag != 't' && flag != 'r') exit_with(EXIT_USAGE, USAGE);
-    else if (flags.link_count == SIXGATE_MAX_LINKS) exit_with(EXIT_USAGE, "a board has at most %u links", SIXGATE_MAX_LINKS);
+    else if (flags.link_count == SIXGATE_MAX_LINKS)
+      exit_with(EXIT_USAGE, "a board has at most %u links", SIXGATE_MAX_LINKS);
     else {
       flags.links[flags.link_count].open = flag == 't' ? tap_open : radio_open;
       flags.links[flags.link_count++].setting = optarg;

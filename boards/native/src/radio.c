@@ -63,7 +63,8 @@ void radio_open(uint32_t link, char *setting) {
   }
   radio.socket = socket(AF_INET, SOCK_DGRAM, 0);
   if (radio.socket < 0 || bind(radio.socket, (struct sockaddr *)&own, sizeof own) != 0) {
-    exit_with(EXIT_FAILURE, "the radio cannot listen on port %u: %s; choose another", ntohs(own.sin_port), strerror(errno));
+    exit_with(EXIT_FAILURE, "the radio cannot listen on port %u: %s; choose another", ntohs(own.sin_port),
+              strerror(errno));
   }
   radio.link = link;
   radio.is_open = true;

@@ -28,6 +28,7 @@ typedef struct {
   uint32_t link;
   int file;
   int control;
+  bool has_carrier;
 } tap_t;
 
 static tap_t taps[SIXGATE_MAX_LINKS];
@@ -52,7 +53,8 @@ static void receive(tap_t *tap) {
 static void follow_carrier(tap_t *tap) {
   struct ifreq request = tap->device;
   bool has_carrier = ioctl(tap->control, SIOCGIFFLAGS, &request) == 0 && (request.ifr_flags & IFF_UP) != 0;
-  if (has_carrier == netif_is_link_up(&tap->netif)) return;
+  if (has_carrier == tap->has_carrier) return;
+  tap->has_carrier = has_carrier;
   LOCK_TCPIP_CORE();
   (has_carrier ? netif_set_link_up : netif_set_link_down)(&tap->netif);
   UNLOCK_TCPIP_CORE();
@@ -84,7 +86,8 @@ static err_t initialise(struct netif *netif) {
 void tap_open(uint32_t link, char *setting) {
   tap_t *tap = &taps[link];
   const char *name = strsep(&setting, ",");
-  if (strlen(name) >= IFNAMSIZ) exit_with(EXIT_USAGE, "--tap %s: a device's name has at most %d bytes", name, IFNAMSIZ - 1);
+  if (strlen(name) >= IFNAMSIZ)
+    exit_with(EXIT_USAGE, "--tap %s: a device's name has at most %d bytes", name, IFNAMSIZ - 1);
   parse_mac("--tap", setting, tap->mac);
   strcpy(tap->device.ifr_name, name);
   tap->device.ifr_flags = IFF_TAP | IFF_NO_PI;
@@ -92,7 +95,8 @@ void tap_open(uint32_t link, char *setting) {
   tap->control = socket(AF_UNIX, SOCK_DGRAM, 0);
   tap->file = open("/dev/net/tun", O_RDWR);
   if (tap->file < 0 || ioctl(tap->file, TUNSETIFF, &tap->device) != 0) {
-    exit_with(EXIT_FAILURE, "cannot open the TAP device %s: %s; it needs a free name and CAP_NET_ADMIN", name, strerror(errno));
+    exit_with(EXIT_FAILURE, "cannot open the TAP device %s: %s; it needs a free name and CAP_NET_ADMIN", name,
+              strerror(errno));
   }
   LOCK_TCPIP_CORE();
   netif_add_noaddr(&tap->netif, tap, initialise, tcpip_input);
