@@ -48,7 +48,6 @@ export function receiveAdvertisement(link: Link, packet: Ipv6Packet, message: Ro
   routerLifetimeS = message.routerLifetimeS;
   parameters.mtu = 0;
 
-  stateOf(link).hasHeardRouter = true;
   if (routerLifetimeS) stopSoliciting(link);
   hearFlags(link, packet.source, message.flags);
   // Deprecated prefixes first: in a full table they make way for their successors.

@@ -1,5 +1,5 @@
 /** Puts what advertisements say into the entry table, within their share of it. */
-import { Entry, EntryKind, EntryState, Notice, Origin } from "../generated/boundary";
+import { Entry, EntryState, Notice, Origin } from "../generated/boundary";
 import {
   MAX_ADVERTISED_DNS,
   MAX_ADVERTISED_ENTRIES,
@@ -10,6 +10,20 @@ import {
 } from "../limits/autoconf";
 import { commitDraft, draft, findDraft, firstEntry, linkOf, nextEntry, remove } from "../node/entries";
 import { afterSeconds, now, SECOND } from "../node/time";
+
+/** What is counted together. The three between these go by their EntryKind. */
+const enum Share {
+  Routers = 0,
+  TemporaryAddresses = 4,
+}
+
+const LIMIT_BY_SHARE = memory.data<u8>([
+  <u8>MAX_ROUTERS,
+  <u8>MAX_SLAAC_ADDRESSES,
+  <u8>MAX_ADVERTISED_ROUTES,
+  <u8>MAX_ADVERTISED_DNS,
+  <u8>MAX_TEMPORARY_ADDRESSES,
+]);
 
 export function isAdvertised(entry: Entry): bool {
   return entry.origin === <u32>Origin.Advertisement || entry.origin === <u32>Origin.Temporary;
@@ -29,12 +43,13 @@ export function learn(): bool {
     if (draft.preferredUntil - known.preferredUntil < SECOND) return true;
   }
   if (known || draft.validUntil <= now || makeRoom()) return commitDraft() !== null;
-  linkOf(draft).notifyAbout(Notice.AdvertisedTableFull, isRouter(draft) ? draft.via : draft.address);
+  linkOf(draft).notifyAbout(Notice.AdvertisedTableFull, draft.prefixLength ? draft.address : draft.via);
   return false;
 }
 
-function isRouter(entry: Entry): bool {
-  return entry.kind === <u32>EntryKind.Route && !entry.prefixLength;
+function shareOf(entry: Entry): u32 {
+  if (!entry.prefixLength) return Share.Routers;
+  return entry.origin === <u32>Origin.Temporary ? Share.TemporaryAddresses : entry.kind;
 }
 
 /**
@@ -42,6 +57,7 @@ function isRouter(entry: Entry): bool {
  * renumbering has left no stable one preferred. Nothing else is ever pushed out.
  */
 function makeRoom(): bool {
+  const share = shareOf(draft);
   let total: u32 = 0;
   let alike: u32 = 0;
   let mayReplace = draft.preferredUntil > now;
@@ -49,21 +65,14 @@ function makeRoom(): bool {
   for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
     if (!isAdvertised(entry)) continue;
     total++;
-    if (entry.link !== draft.link || entry.kind !== draft.kind || entry.origin !== draft.origin) continue;
-    if (isRouter(entry) !== isRouter(draft)) continue;
+    if (entry.link !== draft.link || shareOf(entry) !== share) continue;
     alike++;
     if (entry.state === <u32>EntryState.Deprecated) {
       if (!oldest || entry.validUntil < oldest.validUntil) oldest = entry;
-    } else if (entry.origin !== <u32>Origin.Temporary) mayReplace = false;
+    } else if (share !== <u32>Share.TemporaryAddresses) mayReplace = false;
   }
-  if (alike < limitOfDraft() && total < MAX_ADVERTISED_ENTRIES) return true;
+  if (alike < load<u8>(LIMIT_BY_SHARE + share) && total < MAX_ADVERTISED_ENTRIES) return true;
   if (!oldest || !mayReplace) return false;
   remove(oldest);
   return true;
-}
-
-function limitOfDraft(): u32 {
-  if (draft.kind === <u32>EntryKind.Route) return draft.prefixLength ? MAX_ADVERTISED_ROUTES : MAX_ROUTERS;
-  if (draft.kind === <u32>EntryKind.Dns) return MAX_ADVERTISED_DNS;
-  return draft.origin === <u32>Origin.Temporary ? MAX_TEMPORARY_ADDRESSES : MAX_SLAAC_ADDRESSES;
 }

@@ -19,8 +19,9 @@ const FLAG_HOLD_S: u32 = 1800;
 
 /** With `DhcpStart.AtOnce` when the link comes up, and with `WithoutRouter` when no router has answered. */
 export function startDhcp(link: Link): void {
-  stateOf(link).wanted = Method.Both;
-  stateOf(link).hasDhcpStarted = true;
+  const state = stateOf(link);
+  state.wanted = Method.Both;
+  state.hasDhcpStarted = true;
 }
 
 /**

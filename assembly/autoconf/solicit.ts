@@ -16,8 +16,9 @@ const MAX_RTR_SOLICITATION_DELAY_MS: u32 = 1000;
 const RTR_SOLICITATION_INTERVAL_MS: u32 = 4000;
 
 export function startSoliciting(link: Link): void {
-  stateOf(link).remaining = MAX_RTR_SOLICITATIONS;
-  stateOf(link).dueAt = afterMs(randomBelow(MAX_RTR_SOLICITATION_DELAY_MS));
+  const state = stateOf(link);
+  state.remaining = MAX_RTR_SOLICITATIONS;
+  state.dueAt = afterMs(randomBelow(MAX_RTR_SOLICITATION_DELAY_MS));
 }
 
 /** A default router has answered. One that spoke before it was asked is still asked once: it may have more to say. */
@@ -31,7 +32,7 @@ export function tickSoliciting(link: Link): void {
   if (!isDue(state.dueAt)) return;
   if (!state.remaining) {
     state.dueAt = NEVER;
-    if (!state.hasHeardRouter && config.dhcpStart === <u32>DhcpStart.WithoutRouter) startDhcp(link);
+    if (!state.flagsHeldUntil && config.dhcpStart === <u32>DhcpStart.WithoutRouter) startDhcp(link);
     return;
   }
   beginIcmp(IcmpType.RouterSolicitation);

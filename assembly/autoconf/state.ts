@@ -18,7 +18,7 @@ export class LinkState {
   dueAt: u64;
   /** No advertisement is sent before then. */
   quietUntil: u64;
-  /** Until then the flags stay set, unless `flagSetter` takes them back. */
+  /** Until then the flags stay set, unless `flagSetter` takes them back. 0 until a router is heard. */
   flagsHeldUntil: u64;
   /** Until then it is recent that an advertisement lacked a flag. */
   flagsContestedUntil: u64;
@@ -26,7 +26,6 @@ export class LinkState {
   remaining: u32;
   /** The link-local address has passed duplicate detection. */
   isReady: bool;
-  hasHeardRouter: bool;
   hasDhcpStarted: bool;
   hasSlaacAddress: bool;
   /** Notice.FlagsDisagree has been given. */
