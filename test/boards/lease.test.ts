@@ -127,3 +127,19 @@ test.concurrent("a saved record of version 1 still opens: its endless lease is u
   expect(board.process.stderr).not.toContain("afresh");
   await board.stop();
 });
+
+test.concurrent("it learns the path's MTU from a router, and fragments to fit", async ({ lab }) => {
+  const { home, provider, links, answers } = site(lab);
+  provider.router.ip("link set up0 mtu 1280");
+  await provider.serve();
+  const far = await openSocket(provider.beyond, { port: 6000 });
+  const board = await startBoard(home, { links });
+  await answers();
+  const text = "x".repeat(1400);
+  await until(
+    "the long datagram",
+    async () => (await board.command(`send ${provider.farAddress} 6000 ${text}`)) && far.texts.length,
+  );
+  expect(far.texts[0]).toBe(text);
+  await board.stop();
+});
