@@ -20,7 +20,7 @@ describe("a survey of links", () => {
     });
   });
 
-  test("a link without a figure has the default loss", () => {
+  test("without a column for it, every link has the default loss", () => {
     expect(read("from,to\na,b\n", { loss: 0.2 }).hops[0]).toEqual([{ to: 1, loss: 0.2 }]);
   });
 
@@ -44,6 +44,7 @@ describe("a survey of links", () => {
     ["percentages in cells", "from,to,loss\nhall,café,10%\ncafé,yard,25 %\n"],
     ["a percentage in the heading", "from,to,Loss (%)\nhall,café,10\ncafé,yard,25\n"],
     ["other columns in another order", 'loss,note,to,from\n0.1,"a\nwall",café,hall\n0.25,,yard,café\n'],
+    ["a name spelled two ways", "from,to,loss\nhall,café,0.1\nCAFÉ.\u00a0,yard,0.25\n"],
     ["decomposed accents", LINKS.normalize("NFD")],
     ["a byte order mark and CRLF", decodeText(Buffer.from(`\ufeff${LINKS.replaceAll("\n", "\r\n")}`))],
     ["UTF-16", decodeText(Buffer.from(`\ufeff${LINKS}`, "utf16le"))],
@@ -71,6 +72,8 @@ test.each([
   ["from,to,loss\na,b,high\n", 'site.csv:2: loss is "high"; write a plain number'],
   ["from,to,loss\na,b,0,1\n", "site.csv:2: the row has more cells than the header"],
   ["from,to\na,\n", "site.csv:2: the to cell is empty"],
+  ["from,to,loss\na,b,\n", "site.csv:2: the loss cell is empty"],
+  ["name,x,y\na,0,0\nb,1,1\nTotal,1,1\n", 'site.csv:4: "Total" looks like no node'],
   ['from,to\n"a,b\n', "a quoted cell is not closed"],
   ["from,to\na,b\na,a\n", 'site.csv:3: "a" is linked to itself'],
   ["from,to\na,b\na,b\n", 'site.csv:3: the link from "a" to "b" is listed twice'],

@@ -8,7 +8,7 @@ const METRES_PER_DEGREE = 111_195;
 const NAMED_STRAYS = 5;
 
 export interface SurveyOptions {
-  /** The loss on links for which the survey gives none, from 0 to 1. Default: 0. */
+  /** The loss on every link, if the survey has no column for it, from 0 to 1. Default: 0. */
   loss?: number;
   /** How far a node is heard, in metres. A survey of positions needs it. */
   range?: number;
@@ -59,21 +59,35 @@ export function parseSurvey(text: string, file: string, options: SurveyOptions =
   return topology;
 }
 
+/** "Pole 1" and "pole 1." are one node. */
+function identityOf(node: string): string {
+  return node.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+}
+
 function fromLinks(rows: Row[], _file: string, { loss = 0 }: SurveyOptions): Topology {
   checkLinkCount(rows.length);
-  const names = [...new Set(rows.flatMap((row) => [row.text("from"), row.text("to")]))];
+  const names: string[] = [];
+  const indices = new Map<string, number>();
+  const indexOf = (node: string): number => {
+    const index = indices.get(identityOf(node)) ?? names.push(node) - 1;
+    indices.set(identityOf(node), index);
+    return index;
+  };
+  const ends = rows.map((row) => ({ row, from: indexOf(row.text("from")), to: indexOf(row.text("to")) }));
   checkNodeCount(names.length);
-  const indices = new Map(names.map((each, index) => [each, index]));
   const losses = names.map(() => new Map<number, number>());
-  const links = rows.map((row) => {
-    const [from = 0, to = 0] = [indices.get(row.text("from")), indices.get(row.text("to"))];
+  const links = ends.map(({ row, from, to }) => {
     if (from === to) throw row.error(`${showValue(row.text("from"))} is linked to itself; remove the row`);
     if (losses[from]?.has(to)) {
       throw row.error(
         `the link from ${showValue(row.text("from"))} to ${showValue(row.text("to"))} is listed twice; keep one`,
       );
     }
-    const linkLoss = row.has("loss") ? row.share("loss") : row.has("delivery") ? 1 - row.share("delivery") : loss;
+    const linkLoss = row.inHeader("loss")
+      ? row.share("loss")
+      : row.inHeader("delivery")
+        ? 1 - row.share("delivery")
+        : loss;
     losses[from]?.set(to, linkLoss);
     return { from, to, linkLoss };
   });
@@ -101,18 +115,19 @@ function globePoints(rows: Row[]): Point[] {
 function fromPositions(rows: Row[], positions: Point[], file: string, { range, loss = 0 }: SurveyOptions): Topology {
   checkNodeCount(rows.length);
   const named = rows.some((row) => row.has("name"));
-  const names = new Set<string>();
+  const names = new Map<string, string>();
   for (const row of rows) {
     const each = named ? row.text("name") : `n${names.size}`;
-    if (names.has(each)) throw row.error(`${showValue(each)} is listed twice; give each node its own name`);
-    names.add(each);
+    if (names.has(identityOf(each))) throw row.error(`${showValue(each)} is listed twice; give each node its own name`);
+    if (/^(total|sum|average):?$/i.test(each)) throw row.error(`${showValue(each)} looks like no node; remove the row`);
+    names.set(identityOf(each), each);
   }
   if (range === undefined) {
     throw new UsageError(
       `${file} holds positions, so give the radio's range in metres (--range); ${rangeAdvice(positions)}`,
     );
   }
-  return { names: [...names], positions, hops: hopsWithin(positions, range, loss) };
+  return { names: [...names.values()], positions, hops: hopsWithin(positions, range, loss) };
 }
 
 /** Names the longest edge of the shortest tree that spans the points. */
@@ -130,7 +145,7 @@ function rangeAdvice(positions: readonly Point[]): string {
 }
 
 function withGatewayFirst({ names, hops, positions }: Topology, gateway: string, file: string): Topology {
-  const index = names.indexOf(gateway.normalize());
+  const index = names.map(identityOf).indexOf(identityOf(gateway));
   if (index < 0) throw new UsageError(`${file} has no node named ${showValue(gateway)} to be the gateway`);
   const swapped = (node: number) => (node === 0 ? index : node === index ? 0 : node);
   const swap = <Item>(items: readonly Item[]) => items.map((item, node) => items[swapped(node)] ?? item);

@@ -26,6 +26,10 @@ export class Row {
     return new UsageError(`${this.place}: ${problem}`);
   }
 
+  inHeader(column: string): boolean {
+    return this.header.columns.has(column);
+  }
+
   has(column: string): boolean {
     return this.#cell(column) !== "";
   }
@@ -107,7 +111,12 @@ function findColumns(cells: readonly string[], headings: Headings): Map<string, 
 function readRows(body: string, file: string, header: Header): Row[] {
   const rows: Row[] = [];
   const keep = (record: string[], { lines }: { lines: number }) => {
-    const cells = record.map((cell) => cell.trim().normalize());
+    const cells = record.map((cell) =>
+      cell
+        .normalize("NFKC")
+        .replace(/[\s\p{Cc}]+/gu, " ")
+        .trim(),
+    );
     const row = new Row(`${file}:${lines}`, cells, header);
     if (cells.slice(header.cells.length).some((cell) => cell !== "")) {
       throw row.error(
