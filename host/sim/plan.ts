@@ -9,8 +9,10 @@ import { max, sum } from "./statistics.ts";
 import { topologySource } from "./topology/source.ts";
 import type { Topology } from "./topology/topology.ts";
 
-/** Nodes times messages times runs: what happened to each is kept in memory. */
-export const MAX_DELIVERIES = 10_000_000;
+/** Over all runs: what happened to each message, and to each of its deliveries, is kept in memory. */
+const MAX_MESSAGES = 200_000;
+const MAX_DELIVERIES = 5_000_000;
+const LONGEST_SCENARIO_MS = 365 * 86_400_000;
 
 /** A scenario whose parts have been checked against each other and looked up. */
 export interface Plan {
@@ -32,11 +34,7 @@ export function planOf(scenario: Scenario): Plan {
   const topologyFor = topologySource(scenario.topology);
   const { names } = topologyFor(scenario.seed);
   const messages = sum(traffic.map((each) => each.messages));
-  if (names.length * messages * scenario.runs > MAX_DELIVERIES) {
-    throw new UsageError(
-      `${names.length} nodes × ${messages} messages × ${scenario.runs} runs is more than ${MAX_DELIVERIES}; use fewer of one`,
-    );
-  }
+  checkSize(names.length, messages, scenario.runs);
   checkNames(scenario, names);
   if (!dhcp && server_outage.length + parameter_change.length > 0) {
     throw new UsageError("server_outage and parameter_change need a server; add a [dhcp] table to the scenario");
@@ -46,6 +44,9 @@ export function planOf(scenario: Scenario): Plan {
     ...[...partition, ...reboot, ...server_outage].map((fault) => fault.at + fault.for),
     ...parameter_change.map(({ at }) => at),
   ]);
+  if (lastActionMs > LONGEST_SCENARIO_MS) {
+    throw new UsageError("the traffic goes on for more than a year; use fewer messages or a shorter interval");
+  }
   if (scenario.duration !== undefined && scenario.duration <= lastActionMs) {
     throw new UsageError(
       `duration must be longer than the scenario, which goes on until ${formatDuration(lastActionMs)}`,
@@ -67,6 +68,13 @@ export function planOf(scenario: Scenario): Plan {
     queuePackets: radio.queue ?? preset.queuePackets,
   };
   return { scenario, topologyFor, radio: profile, parameters, changes, messages, lastActionMs };
+}
+
+function checkSize(nodes: number, messages: number, runs: number): void {
+  const refuse = (product: string, limit: number) =>
+    new UsageError(`${product}${messages} messages × ${runs} runs is more than ${limit}; use fewer of one`);
+  if (nodes * messages * runs > MAX_DELIVERIES) throw refuse(`${nodes} nodes × `, MAX_DELIVERIES);
+  if (messages * runs > MAX_MESSAGES) throw refuse("", MAX_MESSAGES);
 }
 
 function checkNames({ traffic, partition, reboot }: Scenario, names: readonly string[]): void {

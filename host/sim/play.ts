@@ -5,7 +5,8 @@ import type { RunRecord } from "./record.ts";
 
 /** How long after the scenario's last action a mesh that never falls silent is let run. */
 const LONGEST_TAIL_MS = 3_600_000;
-const STEP_MS = 250;
+const LEAST_STEP_MS = 250;
+const MOST_STEPS = 10_000;
 
 /** A mesh that a scenario is played on: one of real nodes, or one that floods. */
 export interface Stage {
@@ -49,10 +50,11 @@ export function play(plan: Plan, stage: Stage, record: RunRecord, progress?: Pro
 
   const before = { ...medium.counters };
   const endMs = duration ?? plan.lastActionMs + LONGEST_TAIL_MS;
+  const stepMs = Math.max(LEAST_STEP_MS, Math.ceil(endMs / MOST_STEPS));
   const isQuiet = () => elapsedMs() > Math.max(plan.lastActionMs, record.lastActivityMs) + stage.quietMs;
   while (elapsedMs() < endMs && (duration !== undefined || !isQuiet())) {
-    clock.advance(Math.min(STEP_MS, endMs - elapsedMs()));
-    progress?.(Math.min(1, elapsedMs() / (duration ?? plan.lastActionMs + STEP_MS)));
+    clock.advance(Math.min(stepMs, endMs - elapsedMs()));
+    progress?.(Math.min(1, elapsedMs() / (duration ?? plan.lastActionMs + stepMs)));
   }
   record.settled = isQuiet();
   for (const name of ["collisions", "queueDrops", "busyDrops"] as const) {

@@ -136,6 +136,11 @@ test.each([
   [{ topology: { shape: "grid", neighbours: 5 } }, 'a grid topology has no use for "neighbours"'],
   [{ traffic: [{ from: "n100" }] }, 'names the node "n100", but the topology\'s nodes are "n0" to "n99"'],
   [{ server_outage: [{ at: "1s", for: "1s" }] }, "add a [dhcp] table"],
+  [
+    { runs: 3, topology: { nodes: 2 }, traffic: [{ messages: 100_000 }] },
+    "100000 messages × 3 runs is more than 200000",
+  ],
+  [{ traffic: [{ interval: "30d" }] }, "goes on for more than a year"],
   [{ duration: "10s" }, "which goes on until 19s"],
   [{ dhcp: {}, mpl: { control: { expirations: 0 } } }, "mpl.control.expirations is 0, which option 104 reserves"],
   [{ runs: 1000, traffic: [{ messages: 1000 }] }, "100 nodes × 1000 messages × 1000 runs is more than"],
