@@ -1,5 +1,3 @@
-import { messageOf } from "../errors.ts";
-
 /** Whether an error from the system has one of these codes, such as `ENOENT`. */
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && "code" in error && codes.includes(String(error.code));
@@ -13,9 +11,4 @@ export function tolerating<T>(codes: readonly string[], action: () => T): T | un
     if (hasCode(error, ...codes)) return undefined;
     throw error;
   }
-}
-
-/** "permission denied", without the code and the path that Node puts around it. */
-export function causeOf(error: unknown): string {
-  return messageOf(error).replace(/^E[A-Z]+: ([^,]*),.*/s, "$1");
 }

@@ -1,7 +1,7 @@
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { causeOf } from "./error-code.ts";
+import { fileErrorOf } from "../errors.ts";
 
 export const SYSTEM_STATE_DIRECTORY = "/var/lib/sixgate";
 
@@ -20,6 +20,6 @@ export function prepareStateDirectory(path: string): string {
     accessSync(path, constants.W_OK);
     return resolve(path);
   } catch (error) {
-    throw new Error(`cannot keep state in ${path}: ${causeOf(error)}; name another folder with --state-dir`);
+    throw new Error(`cannot keep state in ${fileErrorOf(path, error)}; name another folder with --state-dir`);
   }
 }

@@ -45,9 +45,11 @@ export class Installer {
     // A new route comes before the old one goes, so that no packet finds none. What the kernel takes for one and the
     // same object has to go first.
     const replaced = new Set(objects.map(kernelIdentity));
-    for (const object of obsolete) if (replaced.has(kernelIdentity(object))) this.#remove(object);
+    const clashing = obsolete.filter((object) => replaced.has(kernelIdentity(object)));
+    for (const object of clashing) this.#remove(object);
+    const gone = new Set(clashing.map(kernelIdentity));
     for (const [key, object] of wanted) {
-      const known = old.get(key);
+      const known = gone.has(kernelIdentity(object)) ? undefined : old.get(key);
       if (known) this.#installed.set(key, known);
       if (known && !again && !hasMoved(known, object)) continue;
       try {
@@ -60,7 +62,7 @@ export class Installer {
         if (!refusedBefore.has(key)) this.warn(`the kernel refused ${describe(object)}: ${messageOf(error)}`);
       }
     }
-    for (const object of obsolete) if (!replaced.has(kernelIdentity(object))) this.#remove(object);
+    for (const object of obsolete) if (!clashing.includes(object)) this.#remove(object);
   }
 
   #remove(object: KernelObject): void {

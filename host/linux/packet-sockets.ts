@@ -1,5 +1,4 @@
 import { hasCode } from "../daemon/error-code.ts";
-import type { LinkListener } from "../links/link.ts";
 import { macBytes } from "../net/mac.ts";
 import { fillChecksum, IPV6_HEADER } from "../net/packet.ts";
 import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, SOCK_RAW, SOL_SOCKET, uint32 } from "./descriptor.ts";
@@ -37,7 +36,7 @@ export class PacketSockets {
   constructor(
     private readonly device: Device,
     ports: readonly number[],
-    private readonly listener: Pick<LinkListener, "packet" | "drop">,
+    private readonly listener: { packet(packet: Uint8Array): void; drop(reason: string): void },
   ) {
     try {
       // Two queues, so that a flood of multicast cannot crowd out the Reply that renews the lease.

@@ -53,18 +53,22 @@ export class RouterWatch {
     if (found.isReachable && this.#silent.delete(keyOf(found))) this.onChange(found, true);
     else if (found.hasFailed && !this.isSilent(found)) {
       this.#silent.set(keyOf(found), found);
+      // The kernel says the same of an entry that someone deleted. Then this brings the router back at once.
+      this.#probe(found);
       this.#probeLater();
       this.onChange(found, false);
     }
+  }
+
+  #probe({ device, address }: Router): void {
+    tolerating(["ENODEV", "ENOBUFS", "EINVAL"], () => probeNeighbour(this.netlink, device, address));
   }
 
   /** No traffic goes to a router that was passed over, so nothing else would notice that it is back. */
   #probeLater(): void {
     this.#timer ??= this.clock.at(this.clock.now() + PROBE_INTERVAL_MS, () => {
       this.#timer = undefined;
-      for (const { device, address } of this.#silent.values()) {
-        tolerating(["ENODEV", "ENOBUFS", "EINVAL"], () => probeNeighbour(this.netlink, device, address));
-      }
+      for (const router of this.#silent.values()) this.#probe(router);
       if (this.#silent.size > 0) this.#probeLater();
     });
   }

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { causeOf, tolerating } from "../daemon/error-code.ts";
+import { tolerating } from "../daemon/error-code.ts";
+import { fileErrorOf } from "../errors.ts";
 import type { Journal } from "./journal.ts";
 
 const ROOT = "/proc/sys/net/ipv6";
@@ -19,7 +20,7 @@ export class Settings {
       this.journal.note("settings", name, original);
       writeFileSync(`${ROOT}/${name}`, String(value));
     } catch (error) {
-      throw new Error(`cannot set ${ROOT}/${name} to ${value}: ${causeOf(error)}`);
+      throw new Error(`cannot write ${value} to ${fileErrorOf(`${ROOT}/${name}`, error)}`);
     }
   }
 

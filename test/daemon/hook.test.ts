@@ -1,8 +1,8 @@
 import { chmodSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { LinkHook } from "../../host/daemon/hook.ts";
-import { HookRunner } from "../../host/daemon/hook-runner.ts";
 import { buildIcmp } from "../../host/net/packet.ts";
+import { LinkHook } from "../../host/run/hook.ts";
+import { HookRunner } from "../../host/run/hook-runner.ts";
 import { ADDRESS, both, FOR_EVER, hex, na, PREFIX, pd, scene } from "../core/dhcp/script.ts";
 import { scratchFile } from "../support/cli.ts";
 

@@ -2,11 +2,11 @@ import { existsSync, lstatSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { VirtualClock } from "../../host/core/clock.ts";
-import { DnsFile } from "../../host/daemon/dns-file.ts";
-import { EventLog } from "../../host/daemon/log.ts";
-import { formatPrometheus } from "../../host/daemon/prometheus.ts";
-import { formatStatus } from "../../host/daemon/status-text.ts";
 import { buildIcmp } from "../../host/net/packet.ts";
+import { DnsFile } from "../../host/run/dns-file.ts";
+import { EventLog } from "../../host/run/log.ts";
+import { formatPrometheus } from "../../host/run/prometheus.ts";
+import { formatStatus } from "../../host/run/status-text.ts";
 import { both, bound, hex, scene } from "../core/dhcp/script.ts";
 import { scratchFile, scratchFolder } from "../support/cli.ts";
 

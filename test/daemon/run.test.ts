@@ -5,9 +5,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { readTrace } from "../../host/core/trace.ts";
-import { StateFile } from "../../host/daemon/saved-state.ts";
 import { Gateway } from "../../host/gateway/gateway.ts";
 import { UdpRadio } from "../../host/links/udp-radio.ts";
+import { StateFile } from "../../host/run/saved-state.ts";
 import { SIXGATE } from "../interop/support/sixgate.ts";
 import { jsonLines, scratchFile, scratchFolder, sixgate } from "../support/cli.ts";
 

@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { downtimeS } from "../../host/daemon/downtime.ts";
-import { StateFile } from "../../host/daemon/saved-state.ts";
 import { journalSchema } from "../../host/linux/journal.ts";
+import { downtimeS } from "../../host/run/downtime.ts";
+import { StateFile } from "../../host/run/saved-state.ts";
 import { scratchFolder } from "../support/cli.ts";
 
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");

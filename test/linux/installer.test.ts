@@ -56,3 +56,22 @@ test("what the kernel refuses is reported once, and tried again", () => {
   isFull = false;
   expect(apply([route("fe80::1")])).toEqual(["add fe80::1"]);
 });
+
+test("an address that two sources gave stays when one of them takes it back", () => {
+  const held = new Set();
+  const installer = new Installer({
+    add: ({ address }) => held.add(address),
+    remove: ({ address }) => held.delete(address),
+  });
+  const address = (length) => ({
+    type: "address",
+    device: 2,
+    address: "2001:db8::1",
+    length,
+    validUntil: 9,
+    preferredUntil: 9,
+  });
+  installer.apply([address(64), address(128)], 0);
+  installer.apply([address(64)], 0);
+  expect([...held]).toEqual(["2001:db8::1"]);
+});

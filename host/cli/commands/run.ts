@@ -4,9 +4,9 @@ import { LINK_ROLES, type LinkRole } from "../../config/links.ts";
 import { loadConfig, withLinks } from "../../config/schema.ts";
 import { systemClock } from "../../core/clock.ts";
 import type { TraceSink } from "../../core/trace.ts";
-import { EventLog } from "../../daemon/log.ts";
 import { defaultStateDirectory } from "../../daemon/state-directory.ts";
 import { UsageError } from "../../errors.ts";
+import { EventLog } from "../../run/log.ts";
 
 interface Flags extends Partial<Record<LinkRole, string[]>> {
   config?: string;
@@ -42,7 +42,7 @@ async function run(flags: Flags): Promise<void> {
   if (config.link.length === 0) {
     throw new UsageError("there is no link to run on; give --uplink IF or --mesh IF, or a --config with a [[link]]");
   }
-  const { runDaemon } = await import("../../daemon/daemon.ts");
+  const { runDaemon } = await import("../../run/daemon.ts");
   const log = new EventLog(process.stdout, flags.json === true, systemClock);
   await runDaemon({
     config,

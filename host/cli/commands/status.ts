@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
 import { askStatus } from "../../daemon/control.ts";
-import type { DaemonStatus } from "../../daemon/daemon.ts";
-import { formatPrometheus } from "../../daemon/prometheus.ts";
 import { defaultStateDirectory, SYSTEM_STATE_DIRECTORY } from "../../daemon/state-directory.ts";
-import { formatStatus } from "../../daemon/status-text.ts";
+import type { DaemonStatus } from "../../run/daemon.ts";
+import { formatPrometheus } from "../../run/prometheus.ts";
+import { formatStatus } from "../../run/status-text.ts";
 
 interface Flags {
   stateDir?: string;

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
-import { execute, SIXGATE, startGateway, startRadvd, until } from "../support/index.ts";
+import { execute, SIXGATE, startCapture, startGateway, startRadvd, until } from "../support/index.ts";
 import { test } from "../support/test.ts";
 import { provider, snapshot } from "./site.ts";
 
@@ -81,6 +81,7 @@ test.concurrent("sockets get a temporary address as their source, and a group is
   const isp = provider(lab, home);
   await startRadvd(isp.namespace, "eth0", "interface eth0 { AdvSendAdvert on; prefix 2001:db8:1::/64 {}; };");
   await isp.startKea();
+  const capture = await startCapture(isp.namespace, "eth0");
   const config = `autoconf.temporary = true
     border.groups = [{ address = "ff35::1234", source = "${isp.beyond}" }]`;
   const gateway = await startGateway(home, ["--uplink", "wan0", "--mesh", "udp:7001"], { config });
@@ -89,7 +90,10 @@ test.concurrent("sockets get a temporary address as their source, and a group is
   const { address } = await gateway.waitFor({ event: "address", origin: "temporary", state: "preferred" });
   expect(home.routes("default proto 106")).toMatchObject([{ prefsrc: address }]);
   expect(home.routeTo(isp.beyond).prefsrc).toBe(address);
-  expect(home.execute(["cat", "/proc/net/mcfilter6"])).toMatch(/wan0 ff350+1234 20010db8ffff0+1 +1 +0$/m);
+  const reports = await capture.fields("icmpv6.mldr.mar.multicast_address == ff35::1234", [
+    "icmpv6.mldr.mar.source_address",
+  ]);
+  expect(new Set(reports.flat())).toEqual(new Set([isp.beyond]));
 });
 
 test.concurrent("wrong use gets one line that names the cure, and changes nothing", async ({ lab }) => {

@@ -9,16 +9,16 @@ import type { Gateway } from "../gateway/gateway.ts";
 import type { LinkParameters } from "../generated/boundary.ts";
 import { InterfaceLink, type InterfaceOptions } from "../links/interface.ts";
 import { TunDevice } from "../links/tun.ts";
+import { findDevice } from "../linux/devices.ts";
+import { Installer } from "../linux/installer.ts";
+import { Kernel } from "../linux/kernel.ts";
+import { applyLinkParameters } from "../linux/link-parameters.ts";
+import type { KernelObject } from "../linux/objects.ts";
+import { plan, planDhcpBarrier } from "../linux/plan.ts";
+import { canExpress } from "../linux/route-plan.ts";
+import { type Router, RouterWatch } from "../linux/router-watch.ts";
+import { System } from "../linux/system.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
-import { findDevice } from "./devices.ts";
-import { Installer } from "./installer.ts";
-import { Kernel } from "./kernel.ts";
-import { applyLinkParameters } from "./link-parameters.ts";
-import type { KernelObject } from "./objects.ts";
-import { plan, planDhcpBarrier } from "./plan.ts";
-import { canExpress } from "./route-plan.ts";
-import { type Router, RouterWatch } from "./router-watch.ts";
-import { System } from "./system.ts";
 
 const DEFAULT_TUN = "mpl0";
 

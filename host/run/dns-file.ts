@@ -1,13 +1,14 @@
 import { readFileSync, realpathSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Clock, Timer } from "../core/clock.ts";
+import { replaceFile } from "../daemon/atomic-file.ts";
+import { tolerating } from "../daemon/error-code.ts";
+import type { Warn } from "../daemon/json-file.ts";
+import { fileErrorOf } from "../errors.ts";
 import type { EventName } from "../gateway/events.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import type { GatewayStatus } from "../gateway/ledger.ts";
 import { isLinkLocal } from "../net/address.ts";
-import { replaceFile } from "./atomic-file.ts";
-import { causeOf, tolerating } from "./error-code.ts";
-import type { Warn } from "./json-file.ts";
 
 const HEADER = "# Written by sixgate. Changes are lost.\n";
 const WORLD_READABLE = 0o644;
@@ -87,7 +88,7 @@ export class DnsFile {
       if (text) replaceFile(this.#path, text, WORLD_READABLE);
       else if (isOurs) this.#putBack();
     } catch (error) {
-      this.warn(`cannot write the DNS settings to ${this.#path}: ${causeOf(error)}`);
+      this.warn(`cannot write the DNS settings to ${fileErrorOf(this.#path, error)}`);
     }
   }
 

@@ -1,9 +1,9 @@
 import { spawn } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
+import { tolerating } from "../daemon/error-code.ts";
+import type { Warn } from "../daemon/json-file.ts";
 import { formatDuration } from "../duration.ts";
 import { messageOf, UsageError } from "../errors.ts";
-import { tolerating } from "./error-code.ts";
-import type { Warn } from "./json-file.ts";
 
 const MOST_WAITING = 32;
 const STANDARD_ERROR = 2;

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { z } from "zod";
+import { replaceFile } from "../daemon/atomic-file.ts";
+import { readJsonFile, setAside, type Warn } from "../daemon/json-file.ts";
 import { messageOf } from "../errors.ts";
 import type { SavedState } from "../gateway/events.ts";
 import { toHex } from "../text.ts";
-import { replaceFile } from "./atomic-file.ts";
 import { downtimeS, type Moment, thisMoment } from "./downtime.ts";
-import { readJsonFile, setAside, type Warn } from "./json-file.ts";
 
 const VERSION = 1;
 

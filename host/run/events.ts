@@ -1,6 +1,6 @@
 import type { LinkRole } from "../config/links.ts";
 import type { GatewayEvent } from "../gateway/events.ts";
-import type { RouterEvent } from "../linux/linux-host.ts";
+import type { RouterEvent } from "./linux-host.ts";
 
 /** What `sixgate run` prints: the gateway's events, and those of the machine around it. */
 export type DaemonEvent =

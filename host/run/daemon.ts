@@ -1,21 +1,21 @@
 import type { LinkRole } from "../config/links.ts";
 import type { Config } from "../config/schema.ts";
 import { systemClock } from "../core/clock.ts";
+import { serveStatus } from "../daemon/control.ts";
+import type { Warn } from "../daemon/json-file.ts";
+import { prepareStateDirectory } from "../daemon/state-directory.ts";
 import { Gateway, type GatewayOptions } from "../gateway/gateway.ts";
 import type { GatewayStatus } from "../gateway/ledger.ts";
 import type { Link } from "../links/link.ts";
 import { UdpRadio } from "../links/udp-radio.ts";
 import { isUdpRadio, parseUdpRadio } from "../links/udp-radio-address.ts";
 import { type LanReport, startLanServer } from "../server/daemon/lan.ts";
-import { serveStatus } from "./control.ts";
 import { DnsFile } from "./dns-file.ts";
 import type { DaemonEvent } from "./events.ts";
 import { LinkHook } from "./hook.ts";
 import { HookRunner } from "./hook-runner.ts";
-import type { Warn } from "./json-file.ts";
 import { prepareLinux } from "./open-linux.ts";
 import { StateFile } from "./saved-state.ts";
-import { prepareStateDirectory } from "./state-directory.ts";
 
 export interface DaemonOptions extends Pick<GatewayOptions, "trace"> {
   /** With every link in it. */

@@ -1,7 +1,7 @@
 import type { Config, LinkSettings } from "../config/schema.ts";
 import { UsageError } from "../errors.ts";
-import type { LinuxHost, LinuxHostOptions } from "../linux/linux-host.ts";
 import { missingCapabilities } from "../linux/privileges.ts";
+import type { LinuxHost, LinuxHostOptions } from "./linux-host.ts";
 
 export type OpenLinux = (options: Omit<LinuxHostOptions, "config" | "interfaces">) => LinuxHost;
 
@@ -26,6 +26,6 @@ export async function prepareLinux(
       `no permission to manage ${needed}: it takes ${missing.join(", ")}; run with sudo, or use the systemd unit`,
     );
   }
-  const { LinuxHost } = await import("../linux/linux-host.ts");
+  const { LinuxHost } = await import("./linux-host.ts");
   return (options) => new LinuxHost({ ...options, config, interfaces });
 }

@@ -1,5 +1,5 @@
 import { uptime } from "node:os";
-import { bootId } from "./boot.ts";
+import { bootId } from "../daemon/boot.ts";
 
 /** A moment, by every clock that outlives a process. */
 export interface Moment {
