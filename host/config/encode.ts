@@ -1,9 +1,11 @@
+import type { Variant } from "../core/module.ts";
 import { sealSections } from "../core/stored.ts";
 import { CONFIG_MAGIC, LinkConfig, MAX_PACKET, Role, Section } from "../generated/boundary.ts";
 import { encodeAutoconf } from "./autoconf.ts";
 import { encodeBorder } from "./border.ts";
 import { encodeDhcp } from "./dhcp.ts";
 import type { LinkRole } from "./links.ts";
+import { checkForLite } from "./lite.ts";
 import { ConfigError } from "./load.ts";
 import { encodeMpl } from "./mpl.ts";
 import type { Config } from "./schema.ts";
@@ -17,7 +19,8 @@ export function linkMetric(config: Config, index: number): number {
 }
 
 /** The bytes that the module's configure() takes. */
-export function encodeConfig(config: Config): Uint8Array {
+export function encodeConfig(config: Config, module: Variant = config.board.module): Uint8Array {
+  if (module === "lite") checkForLite(config);
   const links = config.link.map((link, index) => ({
     code: Section.Link + index,
     body: LinkConfig.encode({

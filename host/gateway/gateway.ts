@@ -84,7 +84,9 @@ export class Gateway extends EventEmitter<Events> {
       now: () => clock.now(),
       random: options.random ?? systemRandom,
     });
-    const result = this.#core.call(Call.Configure, { data: encodeConfig(this.config) });
+    const result = this.#core.call(Call.Configure, {
+      data: encodeConfig(this.config, this.#core.features ? "full" : "lite"),
+    });
     if (result !== Result.Ok) throw new Error(`the module refused its configuration: ${Result[result]}`);
   }
 

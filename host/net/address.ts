@@ -1,3 +1,4 @@
+import { isIPv6 } from "node:net";
 import ipaddr from "ipaddr.js";
 
 export interface Prefix {
@@ -6,6 +7,26 @@ export interface Prefix {
 }
 
 export const UNSPECIFIED = "::";
+
+const GROUPS = 8;
+const scratch = new Uint8Array(2 * GROUPS);
+const scratchView = new DataView(scratch.buffer);
+
+/** This and `readAddress` are on each packet's path, where ipaddr.js took a third of a server's time. */
+function writeAddress(address: string, bytes: Uint8Array): void {
+  if (!isIPv6(address) || /[.%]/.test(address)) {
+    bytes.set(ipaddr.IPv6.parse(address).toByteArray());
+    return;
+  }
+  const groups = address.split(":");
+  let at = 0;
+  for (const [index, digits] of groups.entries()) {
+    const group = digits === "" ? 0 : Number.parseInt(digits, 16);
+    bytes[at++] = group >> 8;
+    bytes[at++] = group;
+    if (digits === "" && index > 0) at = 2 * (GROUPS + 1 + index - groups.length);
+  }
+}
 
 /** The RFC 5952 spelling of an IPv6 address, which may be in brackets. Undefined if it is none. */
 export function parseAddress(text: string): string | undefined {
@@ -26,21 +47,38 @@ export function formatPrefix(prefix: Prefix): string {
 }
 
 export function addressBytes(address: string): Uint8Array {
-  return Uint8Array.from(ipaddr.IPv6.parse(address).toByteArray());
+  const bytes = new Uint8Array(2 * GROUPS);
+  writeAddress(address, bytes);
+  return bytes;
 }
 
-/** The address in the 16 bytes at `offset`. */
+/** The address in the 16 bytes at `offset`. The first of the longest runs of zeros becomes `::` (RFC 5952 §4.2). */
 export function readAddress(bytes: Uint8Array, offset = 0): string {
-  return new ipaddr.IPv6(Array.from(bytes.subarray(offset, offset + 16))).toRFC5952String();
+  if (bytes.length < offset + 2 * GROUPS) throw new RangeError("an IPv6 address has 16 bytes");
+  const groups: string[] = [];
+  let gapEnd = 0;
+  let gapLength = 1;
+  for (let at = offset, run = 0; groups.length < GROUPS; at += 2) {
+    const group = ((bytes[at] as number) << 8) | (bytes[at + 1] as number);
+    groups.push(group.toString(16));
+    run = group === 0 ? run + 1 : 0;
+    if (run <= gapLength) continue;
+    gapEnd = groups.length;
+    gapLength = run;
+  }
+  if (gapEnd === 0) return groups.join(":");
+  return `${groups.slice(0, gapEnd - gapLength).join(":")}::${groups.slice(gapEnd).join(":")}`;
 }
 
 export function addressToBigInt(address: string): bigint {
-  return ipaddr.IPv6.parse(address).parts.reduce((value, part) => (value << 16n) | BigInt(part), 0n);
+  writeAddress(address, scratch.fill(0));
+  return (scratchView.getBigUint64(0) << 64n) | scratchView.getBigUint64(GROUPS);
 }
 
 export function addressFromBigInt(value: bigint): string {
-  const parts = Array.from({ length: 8 }, (_, index) => Number((value >> BigInt(112 - 16 * index)) & 0xffffn));
-  return new ipaddr.IPv6(parts).toRFC5952String();
+  scratchView.setBigUint64(0, value >> 64n);
+  scratchView.setBigUint64(GROUPS, value);
+  return readAddress(scratch);
 }
 
 export function maskAddress(address: string, length: number): string {

@@ -91,6 +91,13 @@ describe("bad input", () => {
     expect(run(true)).toEqual(quiet);
   });
 
+  test("the lite module is not given what it cannot do", () => {
+    const config = { border: { groups: [{ address: "ff05::1" }] } };
+    expect(() => network().gateway({ module: "lite", config })).toThrow(
+      "the lite module has no code for border.groups",
+    );
+  });
+
   test("a wrong argument to multicast is named", () => {
     const subject = network().gateway();
     expect(() => subject.multicast({ group: "2001:db8::1", port: 1, payload: "" })).toThrow("not a multicast address");
