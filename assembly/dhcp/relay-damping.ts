@@ -65,12 +65,13 @@ export function elapsedSecondsOf(message: Message, end: usize): u32 {
 }
 
 /**
- * Draws whether this node takes up a neighbour's multicast. The more neighbours it has heard, the more others will;
- * the longer the client has waited, the fewer have.
+ * Draws whether this node takes up a neighbour's multicast: the more neighbours it has heard, the more others will.
+ * Several volunteers make up for loss, but collide where they cannot hear each other. So for a retransmission
+ * the odds are at times halved or quartered, and no two nodes volunteer together every time.
  */
-export function volunteers(neighbour: Address, elapsedS: u32): bool {
+export function volunteers(neighbour: Address, isRetransmission: bool): bool {
   // Forgetting now and then keeps the count from growing with neighbours that have left.
   if (!randomBelow(VOLUNTEERS)) neighbours &= ~((<u64>1) << randomBelow(NEIGHBOUR_BITS));
   neighbours |= (<u64>1) << (checksum(addressOf(neighbour), ADDRESS_SIZE) % NEIGHBOUR_HASH_MODULUS);
-  return randomBelow(<u32>popcnt(neighbours)) < VOLUNTEERS + elapsedS;
+  return randomBelow(<u32>popcnt(neighbours) + 1) < VOLUNTEERS >> randomBelow(isRetransmission ? 3 : 0);
 }

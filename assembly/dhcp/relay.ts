@@ -21,8 +21,8 @@ const MULTICAST_HOP_LIMIT: u32 = 8;
 const DOWNWARD_TYPES: u32 = (1 << MessageType.Advertise) | (1 << MessageType.Reply) | (1 << MessageType.Reconfigure);
 
 /** A client that has tried this long, while nothing has come down for QUIET_MS, puts our way up in doubt. */
-const DOUBT_AFTER_S: u32 = 20;
-const QUIET_MS: u32 = 300 * SECOND;
+const DOUBT_AFTER_S: u32 = 120;
+const QUIET_MS: u32 = 600 * SECOND;
 
 export function relayMessage(from: Link, packet: Ipv6Packet, message: Message): Drop {
   if (message.options > packet.end) return Drop.Truncated;
@@ -62,13 +62,15 @@ function relayUp(below: Link, source: Address, isMulticast: bool, message: Messa
     return Drop.None;
   }
   const fingerprint = fingerprintOf(inner, innerEnd);
-  if (isFromAbove || hasLooped || sender.equals(below.linkLocal) || isCopy(fingerprint)) return Drop.RelayEcho;
+  const elapsedS = elapsedSecondsOf(inner, innerEnd);
+  // The gateway passes on each copy of a retransmission: each is answered, and the answers take different ways.
+  const isRepeat = isCopy(fingerprint) && !(elapsedS && isUplink());
+  if (isFromAbove || hasLooped || isRepeat || sender.equals(below.linkLocal)) return Drop.RelayEcho;
   if (!hasCredit(below)) return Drop.RelayRateLimit;
 
   if (!isUplink()) {
-    const elapsedS = elapsedSecondsOf(inner, innerEnd);
+    if (isMulticast && isInMesh && !volunteers(source, elapsedS !== 0)) return Drop.None;
     if (elapsedS >= DOUBT_AFTER_S && now > client.answeredAt + QUIET_MS) checkWayUp();
-    if (isMulticast && isInMesh && !volunteers(source, elapsedS)) return Drop.None;
   }
   if (!forward(below, source, message, end)) return Drop.NoRelayPath;
   noteRelayed(below, fingerprint);

@@ -28,7 +28,7 @@ const askKeys = {
   prefix_length: integer(1, 128).optional().describe("The length to hint at"),
   max_retransmit: duration({ min: 10 * SECOND, max: DAY })
     .optional()
-    .describe("The longest wait between two transmissions; 1h on an uplink, 1min in a mesh"),
+    .describe("The longest wait between two transmissions; 1h on an uplink, 20s in a mesh"),
 };
 
 const macSchema = z

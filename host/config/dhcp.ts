@@ -10,7 +10,7 @@ type LinkSettings = DhcpSettings["link"][number];
 
 /** SOL_MAX_RT (RFC 8415 §7.6). A mesh comes up hop by hop, and could not wait that long at each. */
 const MAX_RETRANSMIT_MS = 3_600_000;
-const MESH_MAX_RETRANSMIT_MS = 60_000;
+const MESH_MAX_RETRANSMIT_MS = 20_000;
 
 const seconds = (ms: number): number => Math.floor(ms / 1000);
 

@@ -7,6 +7,7 @@ import { Gateway } from "../../../host/gateway/gateway.ts";
 import { MemoryNetwork } from "../../../host/links/memory.ts";
 import { parseUdp } from "../../../host/net/packet.ts";
 import { LinkServer } from "../../../host/server/link-server.ts";
+import { grid, VirtualMesh } from "../../../host/sim/index.ts";
 
 const serverConfig = (imin) =>
   parseServerConfig({
@@ -103,4 +104,14 @@ test("when a relay dies, the nodes behind it find another way before their param
   clock.advance("3h");
   expect(suspended).toEqual([]);
   expect(leasesOf(nodes.slice(2)).every(Boolean)).toBe(true);
+});
+
+test("on a radio with collisions, relays that cannot hear each other do not block a node for ever", () => {
+  const { clock, nodes, server } = new VirtualMesh({ topology: grid(16), server: {} });
+  // Long enough for every elapsed time to stop counting, so that a node's Solicits are all alike.
+  server.stop();
+  clock.advance("12min");
+  server.start();
+  clock.advance("20min");
+  expect(leasesOf(nodes.map(({ gateway }) => gateway)).every(Boolean)).toBe(true);
 });

@@ -218,9 +218,9 @@ test("each transmission is passed on once, by whichever way its copies come", ()
   const { bench, server, hears, clock } = relaying();
   hears(solicit());
   expect(refusals(bench, () => hears(wrapped(solicit(), 0, PEER), { source: "fe80::e" }))).toEqual(["relay-echo"]);
-  hears(solicit(undefined, 100));
+  hears(solicit(undefined, 99));
   clock.advance("3s");
-  hears(solicit(undefined, 100));
+  hears(solicit(undefined, 99));
   expect(server.listens(0)).toHaveLength(3);
 });
 
@@ -271,10 +271,23 @@ test("a mesh node that finds itself in a loop stops relaying and renews to find 
 
 test("a mesh node whose way up has long been silent renews when a client keeps trying", () => {
   const { server, hears, clock } = relaying(["mesh"], {}, na());
-  hears(solicit(1, 3000));
-  clock.advance("5min");
-  hears(solicit(2, 1000));
+  const passesOn = (id, elapsedS) => hears(wrapped(solicit(id, elapsedS * 100)), TO_RELAY);
+  passesOn(1, 130);
+  clock.advance("10min");
+  passesOn(2, 110);
   expect(typesOf(server.listens(0))).toEqual(["relay-forward", "relay-forward"]);
-  hears(solicit(3, 3000));
+  passesOn(3, 130);
   expect(typesOf(server.listens(0))).toEqual(["relay-forward", "renew"]);
+});
+
+test("the gateway passes on every copy of a retransmission, and a mesh node only the first", () => {
+  for (const [links, count] of [
+    [["wan", "mesh"], 2],
+    [["mesh"], 1],
+  ]) {
+    const { server, hears } = relaying(links, {}, na());
+    const to = { destination: `fe80::ff:fe00:10${links.length}` };
+    for (const source of ["fe80::e", "fe80::f"]) hears(wrapped(solicit(1, 100)), { ...to, source });
+    expect(server.listens(0)).toHaveLength(count);
+  }
 });

@@ -21,8 +21,8 @@ test("Solicit backs off from one second to an hour, and never stops", () => {
   expect(sent.at(-1).at).toBeGreaterThan(82_000_000);
 });
 
-test("in a mesh Solicit backs off to a minute", () => {
-  expectBackOff(scene({}, { links: ["mesh"] }).server.listens("1h"), 1, 60);
+test("in a mesh Solicit backs off to 20 s", () => {
+  expectBackOff(scene({}, { links: ["mesh"] }).server.listens("1h"), 1, 20);
 });
 
 test("elapsed time counts hundredths from the first transmission, and stops at 0xffff", () => {
