@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { z } from "zod";
+import { z } from "zod";
 import { validate } from "../config/load.ts";
 import { UsageError } from "../errors.ts";
 import { RADIO_NAMES } from "./radio-profiles.ts";
@@ -45,7 +45,9 @@ export function flagValue<Schema extends z.ZodType>(
   name: string,
   schema: Schema,
 ): z.output<Schema> | undefined {
-  return flags[name] === undefined ? undefined : validate(schema, flags[name], () => `--${name}`);
+  if (flags[name] === undefined) return undefined;
+  const key = `--${name}`;
+  return validate(z.object({ [key]: schema }), { [key]: flags[name] }, () => "command line")[key] as z.output<Schema>;
 }
 
 export type Flags = Readonly<Record<string, unknown>>;

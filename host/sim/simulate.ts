@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { nodeCounts, type Outcome, outcomeOf, type PerNode, perNode, rounded } from "./outcome.ts";
 import { type MplInput, spelledOut } from "./parameters.ts";
 import { type Plan, planOf } from "./plan.ts";
@@ -53,12 +54,15 @@ export interface Simulation {
 }
 
 /** Runs a scenario, given as a scenario file would spell it. The same scenario always gives the same result. */
-export function simulate(scenario: ScenarioInput = {}): SimulationResult {
-  return runPlan(planOf(parseScenario(scenario))).result;
+export async function simulate(scenario: ScenarioInput = {}): Promise<SimulationResult> {
+  return (await runPlan(planOf(parseScenario(scenario)))).result;
 }
 
 /** `tap` sees the packets of the first run. */
-export function runPlan(plan: Plan, { progress, tap }: { progress?: Progress; tap?: PacketTap } = {}): Simulation {
+export async function runPlan(
+  plan: Plan,
+  { progress, tap }: { progress?: Progress; tap?: PacketTap } = {},
+): Promise<Simulation> {
   const { seed, runs } = plan.scenario;
   const meshes: MeshRun[] = [];
   const flooding: RunRecord[] = [];
@@ -66,6 +70,8 @@ export function runPlan(plan: Plan, { progress, tap }: { progress?: Progress; ta
     const watch = { progress: (share: number) => progress?.((run + share) / runs), tap: run === 0 ? tap : undefined };
     meshes.push(runMesh(plan, seed + run, watch));
     flooding.push(runFlooding(plan, seed + run));
+    // Until the promises of its nodes' starts and halts have settled, a finished mesh holds on to its address space.
+    await setImmediate();
   }
   return { plan, result: resultOf(plan, meshes, flooding), mpl: meshes.map(({ record }) => record), flooding };
 }

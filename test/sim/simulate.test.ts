@@ -9,9 +9,9 @@ const row = (nodes, loss = 0) => ({ shape: "line", nodes, loss });
 const faultless = { deliveryRatio: 1, duplicateDeliveries: 0, settled: true };
 
 describe("counting", () => {
-  test("with no suppression and no control messages, each node sends each message once an expiration", () => {
+  test("with no suppression and no control messages, each node sends each message once an expiration", async () => {
     const mpl = { data: { k: 0, expirations: 2 }, control: { expirations: 0 } };
-    const result = simulate({ topology: row(4), mpl, traffic: [{ messages: 3 }] });
+    const result = await simulate({ topology: row(4), mpl, traffic: [{ messages: 3 }] });
     expect(result).toMatchObject({ ...faultless, deliveries: 9, controlTransmissions: 0 });
     expect(result.perNode.slice(1).map((node) => node.dataTransmissions)).toEqual([6, 6, 6]);
     expect(result.perNode[3].wakeUps).toBe(6);
@@ -22,13 +22,13 @@ describe("counting", () => {
     });
   });
 
-  test("flooding loses a message for good at each lossy hop", () => {
-    const { flooding } = simulate({ topology: row(3, 0.5), traffic: [{ messages: 400 }] });
+  test("flooding loses a message for good at each lossy hop", async () => {
+    const { flooding } = await simulate({ topology: row(3, 0.5), traffic: [{ messages: 400 }] });
     expect(flooding.deliveryRatio).toBeCloseTo((0.5 + 0.25) / 2, 1);
   });
 
-  test("a dead radio delivers nothing and has no latency", () => {
-    expect(simulate({ topology: row(3, 1), traffic: [{ messages: 1 }] })).toMatchObject({
+  test("a dead radio delivers nothing and has no latency", async () => {
+    expect(await simulate({ topology: row(3, 1), traffic: [{ messages: 1 }] })).toMatchObject({
       deliveryRatio: 0,
       latencyMs: null,
     });
@@ -53,42 +53,45 @@ describe("counting", () => {
     expect([0.9999999, 0.999, 0.29, 1].map(percent)).toEqual(["99.999%", "99.9%", "29%", "100%"]);
   });
 
-  test("a seed always gives the same result, and another seed another", () => {
+  test("a seed always gives the same result, and another seed another", async () => {
     const run = (seed) => simulate({ seed, topology: { nodes: 15, loss: 0.2 }, traffic: [{ messages: 3 }] });
-    expect(run(5)).toEqual(run(5));
-    expect(run(5).perNode).not.toEqual(run(6).perNode);
+    const first = await run(5);
+    expect(await run(5)).toEqual(first);
+    expect((await run(6)).perNode).not.toEqual(first.perNode);
   });
 
-  test("a run that is cut short says so", () => {
-    expect(simulate({ topology: row(3), traffic: [{ messages: 1 }], duration: "1s" }).settled).toBe(false);
+  test("a run that is cut short says so", async () => {
+    expect((await simulate({ topology: row(3), traffic: [{ messages: 1 }], duration: "1s" })).settled).toBe(false);
   });
 });
 
 describe("scenarios", () => {
-  test("several senders on a lossy mesh reach everyone once", () => {
+  test("several senders on a lossy mesh reach everyone once", async () => {
     const traffic = ["n0", "n7", "n19"].map((from) => ({ from, messages: 4 }));
-    expect(simulate({ topology: { nodes: 20, loss: 0.3 }, traffic })).toMatchObject({
+    expect(await simulate({ topology: { nodes: 20, loss: 0.3 }, traffic })).toMatchObject({
       ...faultless,
       deliveries: 12 * 19,
     });
   });
 
-  test("a healed partition catches up through control messages, and not without them", () => {
+  test("a healed partition catches up through control messages, and not without them", async () => {
     const scenario = {
       topology: row(6),
       traffic: [{ messages: 5 }],
       partition: [{ at: "0s", for: "20s", nodes: ["n3", "n4", "n5"] }],
     };
-    expect(simulate(scenario)).toMatchObject({ ...faultless, flooding: { deliveryRatio: 2 / 5 } });
-    expect(simulate({ ...scenario, mpl: { data: { k: 0 }, control: { expirations: 0 } } }).deliveryRatio).toBe(2 / 5);
+    expect(await simulate(scenario)).toMatchObject({ ...faultless, flooding: { deliveryRatio: 2 / 5 } });
+    expect((await simulate({ ...scenario, mpl: { data: { k: 0 }, control: { expirations: 0 } } })).deliveryRatio).toBe(
+      2 / 5,
+    );
   });
 
-  test("600 messages in a row pass the sequence number's wrap twice", () => {
-    expect(simulate({ topology: row(4, 0.1), traffic: [{ messages: 600 }] })).toMatchObject(faultless);
+  test("600 messages in a row pass the sequence number's wrap twice", async () => {
+    expect(await simulate({ topology: row(4, 0.1), traffic: [{ messages: 600 }] })).toMatchObject(faultless);
   });
 
-  test("a sender that restarts is heard again, and what it could not send counts as lost", () => {
-    const result = simulate({
+  test("a sender that restarts is heard again, and what it could not send counts as lost", async () => {
+    const result = await simulate({
       topology: row(3),
       traffic: [{ messages: 4, interval: "10s" }],
       reboot: [{ at: "9s", for: "2s", nodes: ["n0"] }],
@@ -96,14 +99,14 @@ describe("scenarios", () => {
     expect(result).toMatchObject({ unsentMessages: 1, deliveries: 6, expectedDeliveries: 8, duplicateDeliveries: 0 });
   });
 
-  test("a burst of large messages overflows the buffer, which is counted", () => {
-    const result = simulate({ topology: row(3), traffic: [{ messages: 12, interval: "1ms", size: 1200 }] });
+  test("a burst of large messages overflows the buffer, which is counted", async () => {
+    const result = await simulate({ topology: row(3), traffic: [{ messages: 12, interval: "1ms", size: 1200 }] });
     expect(result.tableOverflows["mpl-buffer-full"]).toBeGreaterThan(0);
     expect(result.duplicateDeliveries).toBe(0);
   });
 
-  test("a mesh five hops deep configures itself from cold and follows a change of parameters under load", () => {
-    const result = simulate({
+  test("a mesh five hops deep configures itself from cold and follows a change of parameters under load", async () => {
+    const result = await simulate({
       topology: row(6),
       dhcp: {},
       traffic: [{ messages: 20 }],
@@ -113,14 +116,14 @@ describe("scenarios", () => {
     expect(result).toMatchObject({ ...faultless, coldStart: all, parameterChanges: [all] });
   });
 
-  test("nodes beyond the relays' hop limit are reported", () => {
-    const { coldStart } = simulate({ topology: row(13), dhcp: { timeout: "20min" }, traffic: [{ messages: 1 }] });
+  test("nodes beyond the relays' hop limit are reported", async () => {
+    const { coldStart } = await simulate({ topology: row(13), dhcp: { timeout: "20min" }, traffic: [{ messages: 1 }] });
     expect(coldStart.nodesMissed).toBeGreaterThan(0);
     expect(coldStart.nodesReached).toBeGreaterThanOrEqual(9);
   });
 
-  test("the mesh stops forwarding while the server is away past T2, and resumes when it is back", () => {
-    const result = simulate({
+  test("the mesh stops forwarding while the server is away past T2, and resumes when it is back", async () => {
+    const result = await simulate({
       topology: row(3),
       dhcp: { lease: "10min" },
       server_outage: [{ at: "1s", for: "20min" }],
@@ -144,6 +147,6 @@ test.each([
   [{ duration: "10s" }, "which goes on until 19s"],
   [{ dhcp: {}, mpl: { control: { expirations: 0 } } }, "mpl.control.expirations is 0, which option 104 reserves"],
   [{ runs: 1000, traffic: [{ messages: 1000 }] }, "100 nodes × 1000 messages × 1000 runs is more than"],
-])("bad scenario %#: the message names the cause", (scenario, message) => {
-  expect(() => simulate(scenario)).toThrow(message);
+])("bad scenario %#: the message names the cause", async (scenario, message) => {
+  await expect(simulate(scenario)).rejects.toThrow(message);
 });

@@ -17,13 +17,13 @@ export function register(program: Command): void {
     .action(sim);
 }
 
-function sim(file: string | undefined, flags: Flags & { pcap?: string; report?: string }): void {
+async function sim(file: string | undefined, flags: Flags & { pcap?: string; report?: string }): Promise<void> {
   const plan = planOf(scenarioOf(file, flags));
   for (const path of [flags.pcap, flags.report]) if (path !== undefined) checkWritable(path);
   const pcap = flags.pcap === undefined ? undefined : new PcapWriter(flags.pcap);
   const line = new ProgressLine();
   try {
-    const simulation = runPlan(plan, {
+    const simulation = await runPlan(plan, {
       progress: (share) => line.show(`Simulating: ${Math.floor(share * 100)}%`),
       tap: pcap && ((timeMs, senderMac, packet) => pcap.write(timeMs, senderMac, packet)),
     });
