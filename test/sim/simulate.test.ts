@@ -116,6 +116,15 @@ describe("scenarios", () => {
     expect(result).toMatchObject({ ...faultless, coldStart: all, parameterChanges: [all] });
   });
 
+  test("a grid configures itself, though relays that cannot hear each other collide", async () => {
+    const { coldStart } = await simulate({
+      topology: { shape: "grid", nodes: 9 },
+      dhcp: {},
+      traffic: [{ messages: 1 }],
+    });
+    expect(coldStart.nodesMissed).toBe(0);
+  });
+
   test("nodes beyond the relays' hop limit are reported", async () => {
     const { coldStart } = await simulate({ topology: row(13), dhcp: { timeout: "20min" }, traffic: [{ messages: 1 }] });
     expect(coldStart.nodesMissed).toBeGreaterThan(0);
