@@ -33,8 +33,8 @@ function sendOutside(group: BorderGroup, datagram: Ipv6Packet, origin: u32, from
 
 /** The datagram may have gone to other links already, so a refusal here is no drop. */
 function sendInside(group: BorderGroup, datagram: Ipv6Packet, flowLabel: u32): void {
-  if (originate(findDomain(group.domain), datagram, flowLabel))
-    linkAt(0).notifyAbout(Notice.BorderNotSeeded, group.address);
+  const domain = findDomain(group.domain);
+  if (!domain || originate(domain, datagram, flowLabel)) linkAt(0).notifyAbout(Notice.BorderNotSeeded, group.address);
 }
 
 /** A multicast packet beyond link scope, from an uplink or a LAN. */

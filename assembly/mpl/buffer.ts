@@ -52,7 +52,7 @@ export class Message extends Trickle {
     const domain = seed.domain;
     const packet = this.packet;
     changetype<MplOption>(addressOf(packet) + this.optionOffset).isLargest =
-      seed.offsetOf(this.sequence) === seed.span - 1;
+      seed.buffered << seed.offsetOf(this.sequence) === FIRST_BIT;
     for (let link = domain.nextLink(null); link; link = domain.nextLink(link)) {
       if (!this.isSuppressed(this.parameters, link)) send(link.index, addressOf(packet), packet.length);
     }
@@ -68,7 +68,7 @@ export const FIRST_MESSAGE = changetype<Message>(ARENA);
 export function storeMessage(seed: Seed, packet: Ipv6Packet, option: MplOption): void {
   const sequence = option.sequence;
   const size = (<u32>offsetof<Message>() + packet.length + 7) & ~7;
-  const holdMs = seed.countMessage();
+  const staleAt = now + seed.countMessage();
   seed.keepAlive();
   seed.domain.resetControlTimer();
   while (seed.offsetOf(sequence) >= SEQUENCE_WINDOW) raiseMinimum(seed);
@@ -82,7 +82,7 @@ export function storeMessage(seed: Seed, packet: Ipv6Packet, option: MplOption):
   arenaUsed += size;
   memory.fill(addressOf(message), 0, offsetof<Message>());
   memory.copy(addressOf(message.packet), addressOf(packet), packet.length);
-  message.staleAt = now + holdMs;
+  message.staleAt = staleAt;
   message.seed = seed;
   message.size = <u16>size;
   message.sequence = <u8>sequence;
@@ -112,16 +112,14 @@ export function retireMessages(): void {
 export function raiseMinimum(seed: Seed): void {
   if (seed.buffered & FIRST_BIT) {
     let message = FIRST_MESSAGE;
-    while (message.seed !== seed || seed.offsetOf(message.sequence)) message = message.next;
+    while (message.seed !== seed || message.sequence !== seed.minSequence) message = message.next;
     if (message.isRunning && seed.domain.isActive) {
       seed.domain.eventLink.notify(Notice.MplBufferFull);
       // In a burst its turn has not come yet. Sending it now degrades to flooding, where it would otherwise be lost.
       if (!message.expirations) message.transmit();
     }
-    const next = addressOf(message.next);
-    const following = ARENA + arenaUsed - next;
     arenaUsed -= message.size;
-    memory.copy(addressOf(message), next, following);
+    memory.copy(addressOf(message), addressOf(message.next), ARENA + arenaUsed - addressOf(message));
   }
   seed.buffered <<= 1;
   seed.minSequence++;

@@ -8,10 +8,10 @@ import { requestSave } from "../node/saved";
 import { Scope } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { findHopOption } from "../wire/hop-option";
-import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, MIN_EXTENSION_HEADER_SIZE, Protocol } from "../wire/ipv6";
+import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, Protocol } from "../wire/ipv6";
 import { FIXED_FIELDS_SIZE, MPL_OPTION_TYPE, MplOption, NO_NEXT_HEADER } from "../wire/mpl";
 import { FIRST_MESSAGE, retireMessages, storeMessage } from "./buffer";
-import { Domain, findDomain } from "./domain";
+import { checkDomain, Domain, findDomain } from "./domain";
 import { isOwnIdWanted } from "./identity";
 import { addSeed, findFreeSeed, findSeed, Seed, wantSeed } from "./seed-set";
 
@@ -33,26 +33,26 @@ export function isCarriable(datagram: Ipv6Packet): bool {
 
 export function admit(domain: Domain | null, link: Link): Drop {
   if (!domain || !domain.includes(link)) return Drop.MplUnknownDomain;
-  return domain.isActive ? Drop.None : Drop.MplSuspended;
+  return checkDomain(domain);
 }
 
 export function receiveData(link: Link, packet: Ipv6Packet): Drop {
   const header = changetype<ExtensionHeader>(packet.payload);
-  if (packet.payloadLength < MIN_EXTENSION_HEADER_SIZE || packet.payloadLength < header.size) return Drop.Truncated;
+  // Each size has a least value, so whatever lies past too short a field, the comparison refuses it.
+  if (packet.payloadLength < header.size) return Drop.Truncated;
   const option = changetype<MplOption | null>(findHopOption(header, MPL_OPTION_TYPE));
   if (!option) return Drop.Foreign;
-  if (option.length < FIXED_FIELDS_SIZE) return Drop.Malformed;
-  if (option.isOtherVersion) return Drop.MplVersion;
   if (option.length < FIXED_FIELDS_SIZE + option.seedIdSize) return Drop.Malformed;
+  if (option.isOtherVersion) return Drop.MplVersion;
   if (header.nextHeader === <u32>Protocol.Ipv6) {
-    const inner = changetype<Ipv6Packet>(packet.payload + header.size);
+    const inner = changetype<Ipv6Packet>(addressOf(header) + header.size);
     const innerDrop = checkPacket(inner, packet.payloadLength - header.size);
     if (innerDrop) return innerDrop;
     if (!isCarriable(inner)) return Drop.MplScope;
   }
   const domain = changetype<Domain>(findDomain(packet.destination));
   const drop = admit(domain, link);
-  return drop ? drop : process(domain, link, packet, option);
+  return drop ? drop : process(domain, link, packet, header, option);
 }
 
 /** The entry of the wanted seed. A new one leaves room below the first number heard, since messages overtake. */
@@ -63,7 +63,7 @@ export function seedFor(domain: Domain, sequence: u32): Seed | null {
   return seed ? seed : addSeed(domain, sequence - (SEQUENCE_WINDOW - 1));
 }
 
-function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOption): Drop {
+function process(domain: Domain, link: Link, packet: Ipv6Packet, header: ExtensionHeader, option: MplOption): Drop {
   const sequence = option.sequence;
   wantSeed(packet, option.seedId, option.seedIdSize);
   const seed = seedFor(domain, sequence);
@@ -79,11 +79,11 @@ function process(domain: Domain, link: Link, packet: Ipv6Packet, option: MplOpti
   storeMessage(seed, packet, option);
   if (isOwn) return Drop.None;
 
-  const protocol = changetype<ExtensionHeader>(packet.payload).nextHeader;
+  const protocol = header.nextHeader;
   if (BORDER && (protocol === <u32>Protocol.Ipv6 || protocol === NO_NEXT_HEADER)) arrival.tunnel = packet;
   if (protocol === NO_NEXT_HEADER) return Drop.None;
   if (isWithheld) link.notify(Notice.MplWithheld);
-  else deliver(domain, link, unwrap(packet));
+  else deliver(domain, link, unwrap(packet, header));
   return Drop.None;
 }
 
@@ -98,10 +98,9 @@ function updateTimers(seed: Seed, link: Link, option: MplOption): void {
 }
 
 /** The datagram without the tunnel or the hop-by-hop header, for which the host's stack would discard it. */
-function unwrap(packet: Ipv6Packet): Ipv6Packet {
-  const header = changetype<ExtensionHeader>(packet.payload);
+function unwrap(packet: Ipv6Packet, header: ExtensionHeader): Ipv6Packet {
   const size = header.size;
-  if (header.nextHeader === <u32>Protocol.Ipv6) return changetype<Ipv6Packet>(packet.payload + size);
+  if (header.nextHeader === <u32>Protocol.Ipv6) return changetype<Ipv6Packet>(addressOf(header) + size);
   packet.nextHeader = header.nextHeader;
   packet.payloadLength -= size;
   memory.copy(addressOf(packet) + size, addressOf(packet), IPV6_HEADER_SIZE);

@@ -2,6 +2,7 @@
 import {
   DomainState,
   DomainStatus,
+  Drop,
   MAX_LINKS,
   MAX_MPL_DOMAINS,
   MplConfig,
@@ -104,7 +105,7 @@ export class Domain extends Trickle {
 
   /** Has the node compare notes with its neighbours, when it may have missed something. */
   greet(): void {
-    if (!this.isActive || !this.nextLink(null)) return;
+    if (checkDomain(this)) return;
     const quietMs = BORDER && withholdsBacklog ? max(this.saved.quietMs, this.neededQuietMs) : this.saved.quietMs;
     if (this.quietUntil === NEVER) this.quietUntil = now + quietMs;
     this.resetControlTimer();
@@ -113,6 +114,12 @@ export class Domain extends Trickle {
 
 const DOMAIN_SIZE: u32 = (<u32>offsetof<Domain>() + DomainStatus.SIZE + 7) & ~7;
 const DOMAINS = memory.data(MAX_MPL_DOMAINS * DOMAIN_SIZE, 8);
+
+/** Whether the node can send in the domain now. */
+export function checkDomain(domain: Domain): Drop {
+  if (!domain.isActive) return Drop.MplSuspended;
+  return domain.nextLink(null) ? Drop.None : Drop.LinkDown;
+}
 
 export function domainAt(index: u32): Domain {
   return changetype<Domain>(DOMAINS + index * DOMAIN_SIZE);

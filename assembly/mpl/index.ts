@@ -24,9 +24,9 @@ import { update } from "./parameters";
 
 export { receiveControl } from "./control";
 export { arrival, receiveData } from "./data";
-export { domainAt, findDomain, withholdBacklog } from "./domain";
+export { checkDomain, domainAt, findDomain, withholdBacklog } from "./domain";
 export { ownAddress } from "./identity";
-export { checkDomain, originate, originateEmpty } from "./originate";
+export { originate, originateEmpty } from "./originate";
 export { applyParameters } from "./parameters";
 
 const DOMAIN_CONFIGS_SIZE: u32 = MAX_MPL_DOMAINS * MplDomainConfig.SIZE;
@@ -54,7 +54,6 @@ export function start(): void {
     domain.saved = changetype<MplSaved>(SAVED + index * MplSaved.SIZE);
     domain.nextSequence = domain.saved.reservedUpTo;
     domain.quietUntil = NEVER;
-    domain.freshUntil = NEVER;
     update(domain, domain.config.initial.address);
   }
 }

@@ -11,7 +11,7 @@ import { nextSeed } from "./seed-set";
 /** What `activate` puts in force. */
 export const proposed = changetype<DomainStatus>(memory.data(DomainStatus.SIZE, 8));
 
-/** Joins or resumes the domain, or updates it in place: messages stay, and timers change at their next interval. */
+/** Joins or resumes the domain, or updates it in place: messages stay, and their timers change at the next interval. */
 export function activate(domain: Domain): void {
   const owner = findDomainByControlAddress(proposed.address);
   if (owner && owner !== domain) {
@@ -20,12 +20,11 @@ export function activate(domain: Domain): void {
     proposed.proactive = 1;
     proposed.control.expirations = 0;
   }
-  const before = domain.state;
   if (domain.isActive && bytesEqual(addressOf(proposed), addressOf(domain.status), DomainStatus.SIZE)) return;
   memory.copy(addressOf(domain.status), addressOf(proposed), DomainStatus.SIZE);
-  if (before === DomainState.Left) setMembership(domain, EventKind.Join);
+  if (domain.state === DomainState.Left) setMembership(domain, EventKind.Join);
   setState(domain, DomainState.Active);
-  if (before !== DomainState.Active) domain.greet();
+  domain.greet();
 }
 
 /** A suspended domain keeps its seed set, so that nothing is delivered again when it resumes. */

@@ -11,7 +11,7 @@ import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, MINIMUM_MTU, Protocol } 
 import { MplOption, NO_NEXT_HEADER } from "../wire/mpl";
 import { raiseMinimum, storeMessage } from "./buffer";
 import { isCarriable, seedFor } from "./data";
-import { config, Domain } from "./domain";
+import { checkDomain, config, Domain } from "./domain";
 import { ownAddress, ownOption } from "./identity";
 import { Seed, wantSeed } from "./seed-set";
 
@@ -24,21 +24,13 @@ const MAX_HEADER_SIZE: u32 = INPUT_HEADROOM - IPV6_HEADER_SIZE;
 const MAX_BURST: u64 = 128;
 let burstPaidAt: u64 = 0;
 
-/** Whether the node can seed into the domain now. */
-export function checkDomain(domain: Domain | null): Drop {
-  if (!domain) return Drop.MplUnknownDomain;
-  if (!domain.isActive) return Drop.MplSuspended;
-  return domain.nextLink(null) ? Drop.None : Drop.LinkDown;
-}
-
 /** A flow label other than 0 goes on the tunnel, and forces one. */
-export function originate(target: Domain | null, datagram: Ipv6Packet, flowLabel: u32): Drop {
+export function originate(domain: Domain, datagram: Ipv6Packet, flowLabel: u32): Drop {
   if (!isCarriable(datagram)) return Drop.MplScope;
   if (datagram.length > MINIMUM_MTU) return Drop.Oversized;
-  const drop = checkDomain(target);
+  const drop = checkDomain(domain);
   if (drop) return drop;
   if (burstPaidAt >= now + MAX_BURST) return Drop.MplRate;
-  const domain = changetype<Domain>(target);
   const needsTunnel = flowLabel !== 0 || !canTravelBare(domain, datagram);
   return originateMessage(
     domain,
@@ -52,8 +44,8 @@ export function originateEmpty(domain: Domain, flowLabel: u32): void {
 }
 
 function canTravelBare(domain: Domain, datagram: Ipv6Packet): bool {
-  if (!datagram.destination.equals(domain.status.address) || datagram.nextHeader === <u32>Protocol.HopByHop)
-    return false;
+  if (datagram.nextHeader === <u32>Protocol.HopByHop) return false;
+  if (!datagram.destination.equals(domain.status.address)) return false;
   if (!ownOption().seedIdSize) return datagram.source.equals(ownAddress(domain));
   return findAddress(domain.eventLink, datagram.source) !== null;
 }

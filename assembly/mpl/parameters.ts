@@ -62,8 +62,9 @@ function nextOption(after: MplParametersOption | null): MplParametersOption | nu
 
 /** The unspecified address finds the wildcard. */
 function optionFor(address: Address): MplParametersOption | null {
-  let option = nextOption(null);
-  while (option && !option.domain.equals(address)) option = nextOption(option);
+  let option: MplParametersOption | null = null;
+  do option = nextOption(option);
+  while (option && !option.domain.equals(address));
   return option;
 }
 
@@ -76,8 +77,8 @@ function areOptionsValid(): bool {
 
 /** The domain's own option beats the wildcard, which beats the configuration (RFC 7774 §2.3). */
 export function update(domain: Domain, address: Address): void {
-  if (!domain.config.links || !address.isMulticast) return;
   domain.freshUntil = NEVER;
+  if (!domain.config.links || !address.isMulticast) return;
   memory.copy(addressOf(proposed), addressOf(domain.config.initial), DomainStatus.SIZE);
   proposed.address.set(address);
   let option = optionFor(address);

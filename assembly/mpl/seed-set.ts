@@ -1,5 +1,5 @@
 /** The Seed Set (RFC 7731 §7.3). Sequence numbers are handled as offsets from a seed's minimum, which never wrap. */
-import { MAX_SEEDS } from "../limits/mpl";
+import { MAX_SEEDS, SEQUENCE_WINDOW } from "../limits/mpl";
 import { now } from "../node/time";
 import { ADDRESS_SIZE, Address } from "../wire/address";
 import { addressOf, bytesEqual } from "../wire/bytes";
@@ -68,7 +68,7 @@ export class Seed extends Address {
   /** Whether the message is neither old nor buffered. If it is, it still circulates, and the entry must outlive it. */
   hearOf(sequence: u32): bool {
     const offset = this.offsetOf(sequence);
-    if (offset >= this.span || (offset >= 0 && !((this.buffered << offset) & FIRST_BIT))) return true;
+    if (offset >= 0 && (offset >= SEQUENCE_WINDOW || !((this.buffered << offset) & FIRST_BIT))) return true;
     if (offset >= RECENT_OFFSET) this.keepAlive();
     return false;
   }
@@ -109,8 +109,9 @@ export function nextSeed(domain: Domain, after: Seed | null): Seed | null {
 }
 
 export function findSeed(domain: Domain): Seed | null {
-  let seed = nextSeed(domain, null);
-  while (seed && !isWanted(seed.id, seed.idSize)) seed = nextSeed(domain, seed);
+  let seed: Seed | null = null;
+  do seed = nextSeed(domain, seed);
+  while (seed && !isWanted(seed.id, seed.idSize));
   return seed;
 }
 

@@ -59,7 +59,8 @@ export class MplParametersOption extends Option {
   }
 
   get isValid(): bool {
-    if (!this.isWildcard && (this.length !== WILDCARD_SIZE + ADDRESS_SIZE || !this.domain.isMulticast)) return false;
+    const isSpecific = this.length === WILDCARD_SIZE + ADDRESS_SIZE;
+    if (!(isSpecific ? this.domain.isMulticast : this.isWildcard)) return false;
     return areUsable(this.timeUnitMs, this.seedLifetimeUnits) && this.data.isValid && this.control.isValid;
   }
 }
