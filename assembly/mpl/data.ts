@@ -8,7 +8,7 @@ import { requestSave } from "../node/saved";
 import { Scope } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { findHopOption } from "../wire/hop-option";
-import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, Protocol } from "../wire/ipv6";
+import { ExtensionHeader, IPV6_HEADER_SIZE, Ipv6Packet, MIN_EXTENSION_HEADER_SIZE, Protocol } from "../wire/ipv6";
 import { FIXED_FIELDS_SIZE, MPL_OPTION_TYPE, MplOption, NO_NEXT_HEADER } from "../wire/mpl";
 import { FIRST_MESSAGE, retireMessages, storeMessage } from "./buffer";
 import { checkDomain, Domain, findDomain } from "./domain";
@@ -38,11 +38,10 @@ export function admit(domain: Domain | null, link: Link): Drop {
 
 export function receiveData(link: Link, packet: Ipv6Packet): Drop {
   const header = changetype<ExtensionHeader>(packet.payload);
-  // Each size has a least value, so whatever lies past too short a field, the comparison refuses it.
-  if (packet.payloadLength < header.size) return Drop.Truncated;
+  if (packet.payloadLength < MIN_EXTENSION_HEADER_SIZE || packet.payloadLength < header.size) return Drop.Truncated;
   const option = changetype<MplOption | null>(findHopOption(header, MPL_OPTION_TYPE));
   if (!option) return Drop.Foreign;
-  if (option.length < FIXED_FIELDS_SIZE + option.seedIdSize) return Drop.Malformed;
+  if (!option.length || option.length < FIXED_FIELDS_SIZE + option.seedIdSize) return Drop.Malformed;
   if (option.isOtherVersion) return Drop.MplVersion;
   if (header.nextHeader === <u32>Protocol.Ipv6) {
     const inner = changetype<Ipv6Packet>(addressOf(header) + header.size);
