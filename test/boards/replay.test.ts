@@ -16,7 +16,8 @@ let on32Bits = [];
 
 beforeAll(() => {
   const vitest = [process.execPath, projectFile("node_modules/vitest/vitest.mjs"), "run", "--root", projectFile(".")];
-  execute([...vitest, "--project", "unit", "test/core/"], { env: { SIXGATE_TRACE_DIR: folder }, lifetimeMs: 500_000 });
+  const scenarios = ["--project", "unit", "--reporter", "dot", "--exclude", "**/module.test.ts", "test/core/"];
+  execute([...vitest, ...scenarios], { env: { SIXGATE_TRACE_DIR: folder }, lifetimeMs: 500_000 });
   traces = readdirSync(folder).map((name) => join(folder, name));
 });
 

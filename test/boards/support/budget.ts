@@ -10,6 +10,6 @@ export const BUDGET = {
 
 /**
  * The full module misses `allRam`: its code and linear memory may take 48 KiB of it, and WAMR adds about 115 bytes for
- * each of some 300 functions. Tests hold it to this instead, so that it cannot grow unseen.
+ * each of some 250 functions. Tests hold it to this instead, so that it cannot grow unseen.
  */
-export const FULL_RAM_CEILING = 94 * KIB;
+export const FULL_RAM_CEILING = 90 * KIB;
