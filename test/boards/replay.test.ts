@@ -16,8 +16,12 @@ let on32Bits = [];
 
 beforeAll(() => {
   const vitest = [process.execPath, projectFile("node_modules/vitest/vitest.mjs"), "run", "--root", projectFile(".")];
-  const scenarios = ["--project", "unit", "--reporter", "dot", "--exclude", "**/module.test.ts", "test/core/"];
-  execute([...vitest, ...scenarios], { env: { SIXGATE_TRACE_DIR: folder }, lifetimeMs: 500_000 });
+  // module.test.ts runs no scenario, and a size that it refuses should not hide the replay.
+  const scenarios = readdirSync(projectFile("test/core"), { recursive: true })
+    .filter((name) => name.endsWith(".test.ts") && name !== "module.test.ts")
+    .map((name) => `test/core/${name}`);
+  const flags = ["--project", "unit", "--reporter", "dot"];
+  execute([...vitest, ...flags, ...scenarios], { env: { SIXGATE_TRACE_DIR: folder }, lifetimeMs: 500_000 });
   traces = readdirSync(folder).map((name) => join(folder, name));
 });
 
