@@ -12,6 +12,7 @@ const LEASES = Number(process.env.SIXGATE_BENCH_LEASES ?? 50_000);
 const RATE = Number(process.env.SIXGATE_BENCH_RATE ?? 2000);
 const STEPS = 5;
 const OVERLOAD = { rate: 20_000, seconds: 3 };
+const RELOAD = { rate: 500, seconds: 3 };
 const TICKS_PER_SECOND = Number(execute(["getconf", "CLK_TCK"]));
 
 const CONFIG = `
@@ -78,10 +79,16 @@ async function measure(lab: Lab, name: string, start: (host: Namespace) => Promi
   }
   console.log(`${name}, ${RATE} new clients a second`);
   console.table(rows);
+  const before = cpuSeconds(server);
   const { replies } = await perfdhcp(client, 0, batchSize, ["-r", `${OVERLOAD.rate}`, "-p", `${OVERLOAD.seconds}`]);
+  const cost = Math.round(((cpuSeconds(server) - before) / replies) * 1e6);
   console.log(
-    `offered ${OVERLOAD.rate} exchanges a second from known clients, it completes ${Math.round(replies / OVERLOAD.seconds)}\n`,
+    `offered ${OVERLOAD.rate} exchanges a second from known clients, it completes ${Math.round(replies / OVERLOAD.seconds)}, at ${cost} µs of CPU each`,
   );
+  const reloading = setTimeout(() => server.signal("SIGHUP"), 1000);
+  const { longestMs } = await perfdhcp(client, 0, batchSize, ["-r", `${RELOAD.rate}`, "-p", `${RELOAD.seconds}`]);
+  clearTimeout(reloading);
+  console.log(`the longest wait for a Reply across a reload is ${longestMs} ms\n`);
   await server.stop();
 }
 

@@ -1,27 +1,30 @@
 /** The rules of the `[server]` table that span several keys. */
 import { formatDuration } from "../duration.ts";
-import { formatPrefix, isLinkLocal, isMulticast } from "../net/address.ts";
-import { encodeMessage, nameOf, OptionCode } from "../wire/index.ts";
+import { formatPrefix, type Prefix } from "../net/address.ts";
 import type { LinkSettings, ServerSettings, TimeSettings } from "./server-keys.ts";
-import { MAX_OPTIONS_BYTES, SELF, type ServerOptions, toMessageOptions } from "./server-options.ts";
+import { checkOptions } from "./server-option-checks.ts";
 import { leaseTimes } from "./server-times.ts";
 import {
+  type Complain,
   covers,
   macToBigInt,
   overlaps,
+  type Path,
   quadrantOf,
   type Range,
   rangeOfAddress,
   rangeOfPrefix,
+  reservedRunAt,
 } from "./server-values.ts";
 
-type Path = (string | number)[];
-export type Complain = (path: Path, message: string) => void;
 type Claim = Range & { path: Path };
 
-/** Options with no key of their own that a server may send. */
-const RAW_ALLOWED: readonly number[] = [OptionCode.vendorClass, OptionCode.vendorOptions, OptionCode.userClass];
-const MESSAGE_HEADER_BYTES = 4;
+/** The block with the loopback and IPv4-mapped addresses, the link-local one and multicast (RFC 4291 §2.4). */
+const UNLEASABLE: readonly Prefix[] = [
+  { address: "::", length: 8 },
+  { address: "fe80::", length: 10 },
+  { address: "ff00::", length: 8 },
+];
 
 export function keyName(path: Path): string {
   return path.reduce<string>(
@@ -61,33 +64,16 @@ function checkTimes(settings: TimeSettings, path: Path, complain: Complain): voi
   atMost("renew_time", t1, "rebind_time", t2);
 }
 
-/** `merged` is what a client gets once the wider tables have filled in what `own` leaves out. */
-function checkOptions(own: ServerOptions, merged: ServerOptions, path: Path, complain: Complain): void {
-  if (Object.keys(own).length === 0) return;
-  for (const [index, { code }] of (own.raw ?? []).entries()) {
-    const message = `is ${code}, an option that the server builds itself; use its key, or another code`;
-    if (nameOf(OptionCode, code) && !RAW_ALLOWED.includes(code)) complain([...path, "raw", index, "code"], message);
-  }
-  const options = toMessageOptions(merged);
-  const defaultRouters = options.defaultRouters?.map((router) =>
-    router.address === SELF ? { ...router, address: "::", mac: "00:00:00:00:00:00" } : router,
-  );
-  const sizeOf = (): number => encodeMessage({ type: "reply", transactionId: 0, ...options, defaultRouters }).length;
-  const longList = Object.values(options).some((value) => Array.isArray(value) && value.length > MAX_OPTIONS_BYTES / 4);
-  if (longList || sizeOf() - MESSAGE_HEADER_BYTES > MAX_OPTIONS_BYTES) {
-    complain(path, `take more than the ${MAX_OPTIONS_BYTES} bytes that fit a Reply; send fewer`);
-  }
+function checkLeasable(prefix: Prefix, path: Path, complain: Complain): void {
+  const block = UNLEASABLE.find((each) => overlaps(rangeOfPrefix(each), rangeOfPrefix(prefix)));
+  if (block) complain(path, `overlaps ${formatPrefix(block)}; write a global or unique local prefix`);
 }
 
 function checkLink(link: LinkSettings, path: Path, complain: Complain): void {
   if (link.interface === undefined && link.prefixes.length + link.relay_prefixes.length === 0) {
     complain(path, "can match no client; give it an interface or prefixes");
   }
-  for (const [index, { address }] of link.prefixes.entries()) {
-    if (isMulticast(address) || isLinkLocal(address)) {
-      complain([...path, "prefixes", index], "is multicast or link-local; write a global or unique local prefix");
-    }
-  }
+  for (const [index, prefix] of link.prefixes.entries()) checkLeasable(prefix, [...path, "prefixes", index], complain);
   const onLink = link.prefixes.map(rangeOfPrefix);
   for (const key of ["address_pools", "temporary_pools"] as const) {
     for (const [index, pool] of link[key].entries()) {
@@ -100,6 +86,7 @@ function checkLink(link: LinkSettings, path: Path, complain: Complain): void {
   }
   for (const [index, { prefix, length, exclude }] of link.prefix_pools.entries()) {
     const at = [...path, "prefix_pools", index];
+    checkLeasable(prefix, [...at, "prefix"], complain);
     if (length < prefix.length) complain([...at, "length"], `is ${length}; the least allowed is ${prefix.length}`);
     if (exclude && !(exclude.length > length && covers(rangeOfPrefix(prefix), rangeOfPrefix(exclude)))) {
       complain(
@@ -123,6 +110,9 @@ function checkReservations({ reservations, links, options }: ServerSettings, com
     if (addressRange && onLink.length > 0 && !onLink.some((range) => covers(range, addressRange))) {
       complain(at("address"), `is ${address}, which is in no link's prefixes`);
     }
+    if (addressRange && reservedRunAt(addressRange.first) > 0) {
+      complain(at("address"), `is ${address}, whose interface identifier no host may have; pick another`);
+    }
     if (assigned_mac && !quadrantOf(assigned_mac)) {
       complain(
         at("assigned_mac"),
@@ -130,6 +120,7 @@ function checkReservations({ reservations, links, options }: ServerSettings, com
       );
     }
     if (prefix) {
+      checkLeasable(prefix, at("prefix"), complain);
       const range = rangeOfPrefix(prefix);
       const pool = pools.find((pool) => overlaps(pool, range) && pool.length !== prefix.length);
       if (pool) complain(at("prefix"), `overlaps a pool of /${pool.length} prefixes; use that length, or move it out`);

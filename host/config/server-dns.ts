@@ -1,10 +1,11 @@
 import { isIP } from "node:net";
 import { z } from "zod";
+import { messageOf } from "../errors.ts";
 import { ConfigError, readTextFile } from "./load.ts";
 import { seconds } from "./server-values.ts";
 import { domainName, integer, spelled } from "./values.ts";
 
-export const TSIG_ALGORITHMS = ["hmac-sha256", "hmac-sha384", "hmac-sha512", "hmac-sha224", "hmac-sha1"] as const;
+const TSIG_ALGORITHMS = ["hmac-sha256", "hmac-sha384", "hmac-sha512", "hmac-sha224", "hmac-sha1"] as const;
 const DNS_PORT = 53;
 /** RFC 2181 §8. */
 const LONGEST_TTL_SECONDS = 0x7fff_ffff;
@@ -22,7 +23,7 @@ export const dnsUpdateSchema = z
     algorithm: z.enum(TSIG_ALGORITHMS).default("hmac-sha256"),
     secret: z.string().refine(parseBase64, "is not base64; write the secret as the name server has it").optional(),
     secret_file: z.string().min(1).optional(),
-    ttl: seconds(1, LONGEST_TTL_SECONDS).default(600),
+    ttl: seconds(1, LONGEST_TTL_SECONDS).optional(),
   })
   .refine(
     ({ secret, secret_file }) => (secret === undefined) !== (secret_file === undefined),
@@ -33,8 +34,11 @@ export const dnsUpdateSchema = z
 export type DnsUpdateSettings = NonNullable<z.output<typeof dnsUpdateSchema>>;
 
 export function readSecret({ secret, secret_file = "" }: DnsUpdateSettings): Uint8Array {
-  const bytes = parseBase64(secret ?? readTextFile(secret_file));
-  if (!bytes)
-    throw new ConfigError(`${secret_file}: this is not base64; the file must hold the secret and nothing else`);
-  return bytes;
+  try {
+    const bytes = parseBase64(secret ?? readTextFile(secret_file));
+    if (bytes) return bytes;
+    throw new Error(`${secret_file}: this is not base64`);
+  } catch (error) {
+    throw new ConfigError(`${messageOf(error)}; server.dns_update.secret_file must hold the secret and nothing else`);
+  }
 }

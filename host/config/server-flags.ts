@@ -12,6 +12,7 @@ import { prefix as prefixSchema } from "./values.ts";
 /** The first of these that leaves room for 16 delegations is used, else the last. */
 const DELEGATED_LENGTHS = [56, 60, SUBNET_BITS];
 const LEAST_DELEGATION_BITS = 4;
+const LONGEST_PREFIX = 126;
 
 export interface ServerFlags {
   readonly interface?: string;
@@ -21,6 +22,8 @@ export interface ServerFlags {
 /** The first /64 is on the link. The prefixes to delegate are all but the one that holds it. */
 function layOut(prefix: Prefix): z.input<typeof serverLinkSchema> {
   const text = formatPrefix(prefix);
+  if (prefix.length > LONGEST_PREFIX)
+    throw new UsageError(`--prefix ${text} leaves no address to lease; give a shorter one, such as a /64`);
   if (prefix.length >= SUBNET_BITS)
     return { prefixes: [text], ...(prefix.length > SUBNET_BITS && { address_pools: [text] }) };
   const length = DELEGATED_LENGTHS.find((each) => each - prefix.length >= LEAST_DELEGATION_BITS) ?? SUBNET_BITS;
@@ -61,7 +64,10 @@ export function withServerFlags(server: ServerSettings, flags: ServerFlags): Ser
   const name = flags.interface;
   if (flags.prefix === undefined) {
     if (server.links.length === 0 && Object.keys(server.options).length === 0) {
-      throw new UsageError("there is nothing to serve; give --interface and --prefix, or [[server.links]] in --config");
+      const cure = server.lan
+        ? "server.lan is for sixgate run"
+        : "give --interface and --prefix, or [[server.links]] in --config";
+      throw new UsageError(`there is nothing to serve; ${cure}`);
     }
     return name === undefined ? server : { ...server, relay_interfaces: [...server.relay_interfaces, name] };
   }

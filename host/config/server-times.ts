@@ -1,5 +1,5 @@
 import { INFINITY } from "../wire/codes.ts";
-import type { TimeSettings } from "./server-keys.ts";
+import type { ServerSettings, TimeSettings } from "./server-keys.ts";
 
 /** Seconds. */
 export interface LeaseTimes {
@@ -14,6 +14,9 @@ const PREFERRED_SHARE = 0.5;
 /** RFC 8415 §21.4. */
 const T1_SHARE = 0.5;
 const T2_SHARE = 0.8;
+/** RFC 4704 §7. */
+const USUAL_TTL_SECONDS = 600;
+const MOST_TTL_SHARE = 1 / 3;
 
 function share(seconds: number, fraction: number): number {
   return seconds === INFINITY ? INFINITY : Math.max(1, Math.floor(seconds * fraction));
@@ -36,4 +39,10 @@ export function leaseTimes(settings: TimeSettings): LeaseTimes {
 export function timesOfLink(server: TimeSettings, link: TimeSettings | undefined): LeaseTimes {
   const given = link && (link.valid_lifetime ?? link.preferred_lifetime ?? link.renew_time ?? link.rebind_time);
   return leaseTimes(link && given !== undefined ? link : server);
+}
+
+/** How long the DNS records of clients may be cached. */
+export function recordTtl(server: ServerSettings): number {
+  const shares = server.links.map((link) => share(timesOfLink(server, link).valid, MOST_TTL_SHARE));
+  return server.dns_update?.ttl ?? Math.min(USUAL_TTL_SECONDS, ...shares);
 }

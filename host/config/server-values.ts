@@ -4,6 +4,10 @@ import { parseMac } from "../net/mac.ts";
 import { INFINITY, type Quadrant } from "../wire/codes.ts";
 import { duration, type Spelled, showValue, spelled } from "./values.ts";
 
+/** The way to a key inside `[server]`. */
+export type Path = (string | number)[];
+export type Complain = (path: Path, message: string) => void;
+
 /** Addresses or MACs as numbers, both ends included. */
 export interface Range {
   readonly first: bigint;
@@ -12,6 +16,20 @@ export interface Range {
 
 /** By the low four bits of a local unicast MAC's first byte (RFC 8948 §1). */
 const QUADRANT_BITS: Readonly<Record<string, Quadrant>> = { 2: "aai", a: "eli", 6: "reserved", e: "sai" };
+const IDENTIFIER_MASK = 2n ** 64n - 1n;
+/** Interface identifiers that no host may have (RFC 5453 and its registry). */
+const RESERVED_IDENTIFIERS: readonly Range[] = [
+  { first: 0n, last: 0n },
+  { first: 0x0200_5eff_fe00_0000n, last: 0x0200_5eff_feff_ffffn },
+  { first: 0xfdff_ffff_ffff_ff80n, last: 0xfdff_ffff_ffff_ffffn },
+];
+
+/** How many addresses in a row, from this one on, have a reserved interface identifier. */
+export function reservedRunAt(address: bigint): number {
+  const identifier = address & IDENTIFIER_MASK;
+  const reserved = RESERVED_IDENTIFIERS.find(({ first, last }) => first <= identifier && identifier <= last);
+  return reserved ? Number(reserved.last - identifier) + 1 : 0;
+}
 
 export function rangeOfPrefix({ address, length }: Prefix): Range {
   const size = 1n << BigInt(128 - length);

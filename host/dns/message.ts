@@ -26,6 +26,7 @@ export const RESPONSE_CODES = {
 const OPCODE_SHIFT = 11;
 const RESPONSE_FLAG = 0x8000;
 const AUTHORITATIVE_FLAG = 0x0400;
+const TRUNCATED_FLAG = 0x0200;
 const RESPONSE_CODE_MASK = 0xf;
 const POINTER = 0xc0;
 const MOST_LABELS = 128;
@@ -77,6 +78,13 @@ export function readName(start: Reader, message: Uint8Array): string {
     else reader = new Reader(message.subarray(((length - POINTER) << 8) | reader.u8()));
   }
   throw new WireError("a name has no end");
+}
+
+/** The code in such a response says nothing: it is NOERROR whatever happened (RFC 8945 §5.3). */
+export function isTruncated(message: Uint8Array): boolean {
+  const reader = new Reader(message);
+  const [, flags] = [reader.u16(), reader.u16()];
+  return (flags & TRUNCATED_FLAG) !== 0;
 }
 
 /** Throws a WireError for anything that is not a whole response. */

@@ -1,6 +1,4 @@
 import { randomInt } from "node:crypto";
-import { createSocket } from "node:dgram";
-import { isIPv6 } from "node:net";
 import { nameOf } from "../wire/codes.ts";
 import { WireError } from "../wire/cursor.ts";
 import {
@@ -8,19 +6,26 @@ import {
   type DnsResponse,
   decodeResponse,
   encodeRequest,
+  isTruncated,
   Opcode,
   RESPONSE_CODES,
   RecordType,
 } from "./message.ts";
+import { overTcp, overUdp, type Transport } from "./transport.ts";
 import { sign, type TsigKey, verify } from "./tsig.ts";
 
 const TIMEOUT_MS = 3000;
+/** RFC 1035 §4.2.1. */
+const MOST_UDP_BYTES = 512;
 
 const CURES: Readonly<Record<string, string>> = {
   BADKEY: "check server.dns_update.key_name and algorithm, and that the key may update the zone",
   BADSIG: "check server.dns_update.secret",
   BADTIME: "set this machine's clock",
 };
+
+/** What is wrong with a response, if anything. */
+type Objection = (response: DnsResponse, bytes: Uint8Array) => string | undefined;
 
 /** What updates need of a name server. */
 export interface NameServer {
@@ -34,8 +39,8 @@ function codeName(code: number): string {
   return nameOf(RESPONSE_CODES, code) ?? `code ${code}`;
 }
 
-/** Each request is sent once, over UDP from a port of its own: the caller tries again. */
-export class UdpNameServer implements NameServer {
+/** A request that gets no answer is not repeated: the caller tries again. */
+export class RemoteNameServer implements NameServer {
   readonly #address: string;
   readonly #port: number;
   readonly #key: TsigKey;
@@ -61,42 +66,50 @@ export class UdpNameServer implements NameServer {
     const request = encodeRequest(randomInt(0x1_0000), { opcode: Opcode.update, name: zone, prerequisites, updates });
     const { signed, mac } = sign(request, this.#key, now());
     const { code } = await this.#exchange(signed, (response, bytes) => {
-      const { isAuthentic, error } = verify(bytes, response, this.#key, mac, now());
+      const { isAuthentic, error, serverSeconds } = verify(bytes, response, this.#key, mac, now());
       if (isAuthentic && error === 0) return undefined;
       const name = codeName(error || response.code);
-      return `answered ${name}${error ? "" : " without a valid signature"}; ${CURES[name] ?? CURES.BADKEY}`;
+      const time = serverSeconds === undefined ? "" : ` at its time of ${new Date(serverSeconds * 1000).toJSON()}`;
+      return `answered ${name}${error ? time : " without a valid signature"}; ${CURES[name] ?? CURES.BADKEY}`;
     });
     return codeName(code);
   }
 
-  /** A response that `objection` finds fault with may be forged, so the wait for a good one goes on (RFC 8945 §5.4). */
-  #exchange(
-    request: Uint8Array,
-    objection: (response: DnsResponse, bytes: Uint8Array) => string | undefined,
-  ): Promise<DnsResponse> {
-    const socket = createSocket(isIPv6(this.#address) ? "udp6" : "udp4").unref();
+  /** TCP is for a request or a response that does not fit a datagram (RFC 2136 §2.1). */
+  async #exchange(request: Uint8Array, objection: Objection): Promise<DnsResponse> {
+    const quick = request.length <= MOST_UDP_BYTES ? await this.#call(overUdp, request, objection) : undefined;
+    const response = quick ?? (await this.#call(overTcp, request, objection));
+    if (!response) throw new Error(`${this.#address} sent a truncated response over TCP; see its log`);
+    return response;
+  }
+
+  /**
+   * Gives undefined for a truncated response. One that `objection` finds fault with may be forged, so the wait for a good
+   * one goes on (RFC 8945 §5.4).
+   */
+  #call(transport: Transport, request: Uint8Array, objection: Objection): Promise<DnsResponse | undefined> {
     let complaint: string | undefined;
     let timer: NodeJS.Timeout;
-    return new Promise<DnsResponse>((resolve, reject) => {
+    let hangUp: () => void;
+    return new Promise<DnsResponse | undefined>((resolve, reject) => {
       const fail = (cause: string): void => reject(new Error(`${this.#address} ${cause}`));
-      timer = setTimeout(() => fail(complaint ?? "does not answer"), this.#timeoutMs).unref();
-      socket.on("error", (error: NodeJS.ErrnoException) => fail(`cannot be reached (${error.code})`));
-      socket.on("connect", () => socket.send(request));
-      socket.on("message", (bytes) => {
+      const onError = ({ code }: NodeJS.ErrnoException): void => fail(`cannot be reached (${code})`);
+      const onResponse = (bytes: Uint8Array): void => {
         if (bytes[0] !== request[0] || bytes[1] !== request[1]) return;
         try {
-          const response = decodeResponse(bytes);
-          complaint = objection(response, bytes);
+          const response = isTruncated(bytes) ? undefined : decodeResponse(bytes);
+          complaint = response && objection(response, bytes);
           if (complaint === undefined) resolve(response);
         } catch (error) {
           if (!(error instanceof WireError)) throw error;
           complaint = `sent a malformed response: ${error.message}`;
         }
-      });
-      socket.connect(this.#port, this.#address);
+      };
+      timer = setTimeout(() => fail(complaint ?? "does not answer"), this.#timeoutMs).unref();
+      hangUp = transport({ address: this.#address, port: this.#port, request, onResponse, onError });
     }).finally(() => {
       clearTimeout(timer);
-      socket.close();
+      hangUp();
     });
   }
 }

@@ -20,12 +20,12 @@ export type NameEvent =
 
 export interface RegistrarOptions {
   readonly server: NameServer;
-  readonly ttl: number;
+  ttl(): number;
   readonly clock: Clock;
   /** By name. The registrar keeps it up to date, and calls `save` with the name after each change. */
   readonly published: Map<string, Published>;
-  /** Throws if the change cannot be kept. */
-  save(name: string): void;
+  /** Rejects if the change cannot be kept. */
+  save(name: string): Promise<void>;
   onEvent(event: NameEvent): void;
 }
 
@@ -96,10 +96,10 @@ export class Registrar {
     const wanted = this.#wanted.get(name);
     const old = published.get(name);
     if (isDeepStrictEqual(old, wanted && { ...wanted, isConfirmed: true })) return;
-    if (old) this.#record(name, { ...old, isConfirmed: false });
+    if (old) await this.#record(name, { ...old, isConfirmed: false });
     if (old && old.duid !== wanted?.duid) {
       await unregister(server, old);
-      this.#record(name, undefined);
+      await this.#record(name, undefined);
       onEvent({ event: "name", action: "removed", name });
     } else if (old) {
       await removePointers(
@@ -109,13 +109,13 @@ export class Registrar {
       );
     }
     if (!wanted) return;
-    this.#record(name, { ...wanted, isConfirmed: false });
-    const hasPointers = await register(server, wanted, ttl);
-    this.#record(name, { ...wanted, isConfirmed: true });
+    await this.#record(name, { ...wanted, isConfirmed: false });
+    const hasPointers = await register(server, wanted, ttl());
+    await this.#record(name, { ...wanted, isConfirmed: true });
     onEvent({ event: "name", action: "registered", name, addresses: wanted.addresses, hasPointers });
   }
 
-  #record(name: string, entry: Published | undefined): void {
+  async #record(name: string, entry: Published | undefined): Promise<void> {
     const { published, save } = this.#options;
     if (this.#isClosed) throw new Error("stopped");
     const before = published.get(name);
@@ -124,7 +124,7 @@ export class Registrar {
       value ? published.set(name, value) : published.delete(name);
     put(entry);
     try {
-      save(name);
+      await save(name);
     } catch (error) {
       put(before);
       throw error;

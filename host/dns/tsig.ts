@@ -6,6 +6,7 @@ import { Reader, Writer } from "../wire/cursor.ts";
 import { type DnsResponse, RecordClass, RecordType, readName, writeRecord } from "./message.ts";
 
 const FUDGE_SECONDS = 300;
+const TIME_BYTES = 6;
 const ADDITIONAL_COUNT_OFFSET = 10;
 
 export interface TsigKey {
@@ -20,6 +21,18 @@ interface Variables {
   readonly fudge: number;
   readonly error: number;
   readonly other: Uint8Array;
+}
+
+export interface Verification {
+  readonly isAuthentic: boolean;
+  /** What the response says was wrong with the request's signature. Only an authentic one is proof. */
+  readonly error: number;
+  /** The server's own time, which comes with BADTIME (§5.2.3). */
+  readonly serverSeconds?: number;
+}
+
+function readSeconds(reader: Reader): number {
+  return reader.u16() * 2 ** 32 + reader.u32();
 }
 
 function writeTime(writer: Writer, { seconds, fudge }: Variables): Writer {
@@ -56,19 +69,19 @@ export function sign(message: Uint8Array, key: TsigKey, seconds: number): { sign
   return { signed: countAdditional(writeRecord(new Writer().bytes(message), record).finish(), 1), mac };
 }
 
-/** §5.4. `error` is what the response says was wrong with the request's signature; only an authentic one is proof. */
+/** §5.4. */
 export function verify(
   message: Uint8Array,
   response: DnsResponse,
   key: TsigKey,
   requestMac: Uint8Array,
   nowSeconds: number,
-): { isAuthentic: boolean; error: number } {
+): Verification {
   const record = response.records.at(-1);
   if (record?.type !== RecordType.TSIG) return { isAuthentic: false, error: 0 };
   const reader = new Reader(record.data);
   const algorithm = readName(reader, message);
-  const time = { seconds: reader.u16() * 2 ** 32 + reader.u32(), fudge: reader.u16() };
+  const time = { seconds: readSeconds(reader), fudge: reader.u16() };
   const mac = reader.view(reader.u16());
   const originalId = reader.u16();
   const variables = { ...time, error: reader.u16(), other: reader.view(reader.u16()) };
@@ -78,5 +91,6 @@ export function verify(
   const isSigned = mac.length === expected.length && timingSafeEqual(mac, expected);
   const isTimely = Math.abs(nowSeconds - time.seconds) <= time.fudge;
   const isOurKey = record.name === key.name && algorithm === key.algorithm;
-  return { isAuthentic: isSigned && isTimely && isOurKey, error: variables.error };
+  const serverSeconds = variables.other.length === TIME_BYTES ? readSeconds(new Reader(variables.other)) : undefined;
+  return { isAuthentic: isSigned && isTimely && isOurKey, error: variables.error, serverSeconds };
 }

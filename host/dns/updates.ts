@@ -26,6 +26,7 @@ export function reverseName(address: string): string {
 
 // The forms of RFC 2136 §2.4 and §2.5.
 const isAbsent = (name: string, type: number): DnsRecord => ({ name, type, class: RecordClass.NONE });
+const isInUse = (name: string): DnsRecord => ({ name, type: RecordType.ANY, class: RecordClass.ANY });
 const deleteAll = (name: string, type: number): DnsRecord => ({ name, type, class: RecordClass.ANY });
 const ownedBy = (host: Host): DnsRecord => ({
   name: host.name,
@@ -50,9 +51,13 @@ export async function register(server: NameServer, host: Host, ttl: number): Pro
     ...added,
     data: addressBytes(address),
   }));
-  let code = await server.update(zone, [isAbsent(name, RecordType.ANY)], [...addresses, { ...ownedBy(host), ttl }]);
-  if (code === "YXDOMAIN")
-    code = await server.update(zone, [ownedBy(host)], [deleteAll(name, RecordType.AAAA), ...addresses]);
+  const create = () => server.update(zone, [isAbsent(name, RecordType.ANY)], [...addresses, { ...ownedBy(host), ttl }]);
+  const replace = () =>
+    server.update(zone, [isInUse(name), ownedBy(host)], [deleteAll(name, RecordType.AAAA), ...addresses]);
+  let code = await create();
+  if (code === "YXDOMAIN") code = await replace();
+  // The name went away between the two (§5.3.2).
+  if (code === "NXDOMAIN") code = await create();
   if (code === "NXRRSET") throw new Error("the name belongs to someone else; give the host another");
   expectCode(code);
   let hasPointers = true;

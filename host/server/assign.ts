@@ -1,9 +1,11 @@
 /** The server's answer to each IA of a Solicit, Request, Renew or Rebind (RFC 8415 §18.3.1–18.3.5, §18.3.9). */
 import { type LeaseTimes, leaseTimes } from "../config/server-times.ts";
+import { overlaps } from "../config/server-values.ts";
 import type { Random } from "../core/random.ts";
 import { type Message, OptionCode, type Status } from "../wire/index.ts";
-import { choose, excludedFrom, prefixesSuitLink, type Setting, suitsLink } from "./choose.ts";
+import { choose, prefixesSuitLink, type Setting, suitsLink } from "./choose.ts";
 import { asksFor } from "./options.ts";
+import { rangeOf } from "./resource.ts";
 import type { Client, Lease, Resource } from "./types.ts";
 import type { Verdict, Wish } from "./wishes.ts";
 
@@ -70,6 +72,18 @@ function revokedBy(exchange: Exchange, wish: Wish, held: Resource | undefined, g
   return [...unique.values()].filter(({ value }) => value !== granted?.value);
 }
 
+/** A prefix with the link's own inside it is only for a client that can be told to leave that alone (RFC 6603 §5.2). */
+function chooseUsable(exchange: Exchange, wish: Wish, held: Resource | undefined): Resource | undefined {
+  const { message, link, plan, random } = exchange;
+  const chosen = choose(exchange, wish, held, random);
+  if (chosen?.kind !== "prefix" || chosen === held || asksFor(message, OptionCode.prefixExclude)) return chosen;
+  if (!link.onLink.some((prefix) => overlaps(prefix, rangeOf(chosen)))) return chosen;
+  plan.mark(chosen, 1);
+  const other = chooseUsable(exchange, wish, held);
+  plan.mark(chosen, -1);
+  return other;
+}
+
 function judge(exchange: Exchange, wish: Wish, mayAdd: boolean): Verdict {
   const { message, plan } = exchange;
   const { type } = message;
@@ -81,12 +95,16 @@ function judge(exchange: Exchange, wish: Wish, mayAdd: boolean): Verdict {
     const revoked = revokedBy(exchange, wish, held);
     return { wish, revoked, status: revoked.length > 0 ? undefined : NO_BINDING };
   }
-  const chosen = held || mayAdd ? choose(exchange, wish, held, exchange.random) : undefined;
+  const chosen = held || mayAdd ? chooseUsable(exchange, wish, held) : undefined;
+  // RFC 8947 §9: a block that cannot be renewed whole, as after a loss of the leases, must not come back in another size.
+  const resized = wish.hints.find((hint) => hint.value === chosen?.value && hint.count !== chosen.count);
+  if (resized && !held && (type === "renew" || type === "rebind"))
+    return { wish, revoked: [resized], status: NO_BINDING };
   const revoked = revokedBy(exchange, wish, held, chosen);
   if (!chosen) return { wish, revoked, status: unavailable(wish, held || mayAdd ? "none is free" : "too many leases") };
   const { kind, value, count } = chosen;
   const { preferred, valid } = timesOf(exchange, chosen);
-  const excluded = asksFor(message, OptionCode.prefixExclude) ? excludedFrom(exchange, chosen) : undefined;
+  const excluded = asksFor(message, OptionCode.prefixExclude) ? plan.excludedFrom(chosen) : undefined;
   return { wish, revoked, granted: { kind, value, count, preferred, valid, excluded } };
 }
 

@@ -4,7 +4,8 @@ import { ClientTable, isEmpty } from "./clients.ts";
 import { expiryOf, type Outcome } from "./exchange.ts";
 import type { Plan, Profile } from "./plan.ts";
 import type { ReconfigureKeys } from "./reconfigure-keys.ts";
-import type { Client, Lease, LeaseAction, Path, ServerEvent } from "./types.ts";
+import type { Steps } from "./steps.ts";
+import type { Client, Lease, LeaseAction, Path, Resource, ServerEvent } from "./types.ts";
 
 export interface BindingHooks {
   save(client: Client): void;
@@ -20,6 +21,8 @@ export class Bindings {
   readonly #keys: ReconfigureKeys;
   readonly #hooks: BindingHooks;
   #plan: Plan;
+  /** What was taken and freed while a new plan is being adopted. */
+  #marksMeanwhile: [Resource, 1 | -1][] | undefined;
 
   constructor(plan: Plan, clock: Clock, keys: ReconfigureKeys, hooks: BindingHooks) {
     this.#plan = plan;
@@ -27,7 +30,10 @@ export class Bindings {
     this.#keys = keys;
     this.#hooks = hooks;
     this.clients = new ClientTable(clock, {
-      mark: (resource, change) => this.#plan.mark(resource, change),
+      mark: (resource, change) => {
+        this.#plan.mark(resource, change);
+        this.#marksMeanwhile?.push([resource, change]);
+      },
       due: (client) => this.#expire(client),
     });
   }
@@ -37,8 +43,11 @@ export class Bindings {
   }
 
   /** Every lease stays until its client next speaks, even one that the new plan would not give. */
-  adopt(plan: Plan): void {
-    for (const { leases } of this.clients.values()) for (const lease of leases) plan.mark(lease, 1);
+  *adopt(plan: Plan): Steps {
+    this.#marksMeanwhile = [];
+    for (const { leases } of [...this.clients.values()]) for (const lease of leases) yield plan.mark(lease, 1);
+    for (const [resource, change] of this.#marksMeanwhile) plan.mark(resource, change);
+    this.#marksMeanwhile = undefined;
     this.#plan = plan;
   }
 

@@ -1,12 +1,11 @@
 /** Which address, prefix or block of MACs an IA gets. Nothing here changes a lease. */
 import { covers, macFromBigInt, overlaps, quadrantOf, type Range } from "../config/server-values.ts";
 import type { Random } from "../core/random.ts";
-import { addressFromBigInt } from "../net/address.ts";
 import type { ClientTable } from "./clients.ts";
 import { isOnLink, type Plan, type Profile, type ServedLink } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { reservedResource } from "./reservations.ts";
-import { rangeOf, toPrefix } from "./resource.ts";
+import { rangeOf } from "./resource.ts";
 import type { Resource } from "./types.ts";
 import type { Wish } from "./wishes.ts";
 
@@ -41,14 +40,6 @@ export function suitsLink(setting: Setting, resource: Resource): boolean {
 
 export function prefixesSuitLink({ link }: Setting, prefixes: readonly string[]): boolean {
   return prefixes.map(rangeOfPrefixText).every((wanted) => link.onLink.some((prefix) => overlaps(prefix, wanted)));
-}
-
-/** The part of a delegated prefix that the client must leave alone, if its pool has one. */
-export function excludedFrom({ link }: Setting, resource: Resource): string | undefined {
-  const exclude = link.pools.find((pool) => pool.shape.exclude && pool.fits(resource))?.shape.exclude;
-  if (exclude === undefined) return undefined;
-  const { first, last } = rangeOf(resource);
-  return `${addressFromBigInt(first | (rangeOfPrefixText(exclude).first & (last - first)))}/${toPrefix(exclude).length}`;
 }
 
 function meetsWish(wish: Wish, resource: Resource): boolean {

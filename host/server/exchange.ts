@@ -4,7 +4,7 @@ import { assign, type Exchange, heldFor, NO_BINDING, NOT_ON_LINK, timesOf } from
 import { suitsLink } from "./choose.ts";
 import { fqdnAnswer, nameFor } from "./naming.ts";
 import { asksFor, DEFAULT_REFRESH_SECONDS } from "./options.ts";
-import type { Profile } from "./plan.ts";
+import type { Plan, Profile } from "./plan.ts";
 import type { Client, Lease, LeaseAction } from "./types.ts";
 import { toIaOptions, type Verdict, type Wish } from "./wishes.ts";
 
@@ -87,10 +87,20 @@ export function inform(client: Client, { options }: Profile, now: number): Outco
 }
 
 /** Release and Decline. These need no link, so that a client can give back what it got on a link that is gone. */
-export function giveBack(client: Client, wishes: readonly Wish[], action: "released" | "declined"): Outcome {
-  const unknown = wishes.filter((wish) => !heldFor(client.leases, wish));
-  const returned = wishes.flatMap((wish) => {
+export function giveBack(
+  plan: Plan,
+  client: Client,
+  wishes: readonly Wish[],
+  action: "released" | "declined",
+): Outcome {
+  const bindingOf = (wish: Wish): Lease | undefined => {
     const held = heldFor(client.leases, wish);
+    // RFC 6603 §6.2: a client cannot keep a part of its prefix by calling it excluded.
+    return held && wish.exclusions?.some((prefix) => prefix !== plan.excludedFrom(held)) ? undefined : held;
+  };
+  const unknown = wishes.filter((wish) => !bindingOf(wish));
+  const returned = wishes.flatMap((wish) => {
+    const held = bindingOf(wish);
     const isNamed = wish.hints.some(({ value }) => value === held?.value);
     return held && isNamed && !(action === "declined" && held.kind === "prefix") ? held : [];
   });

@@ -13,6 +13,7 @@ function hostLabel(name: string): string {
 /** The name that the client is to have, unless it gives none or another client has it. */
 export function nameFor({ plan, clients, profile, duid }: Setting, wanted: ClientFqdn | undefined): string | undefined {
   const reserved = profile.reservation?.name;
+  if (!reserved && !wanted) return undefined;
   const suffix = profile.options.domainSuffix;
   const label = reserved ?? hostLabel(wanted?.name ?? "");
   const name = label.includes(".") ? label : label && suffix && `${label}.${suffix}`;

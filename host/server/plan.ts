@@ -5,14 +5,15 @@ import type { LinkSettings, Reservation, ServerSettings } from "../config/server
 import { toMessageOptions } from "../config/server-options.ts";
 import { type LeaseTimes, timesOfLink } from "../config/server-times.ts";
 import { covers, overlaps, type Range, rangeOfAddress, rangeOfPrefix } from "../config/server-values.ts";
-import { formatPrefix } from "../net/address.ts";
+import { addressFromBigInt, formatPrefix } from "../net/address.ts";
 import type { DraftCodes, MessageOptions } from "../wire/index.ts";
 import { Pool } from "./pool.ts";
 import { Reservations } from "./reservations.ts";
-import { rangeOf, toPrefix } from "./resource.ts";
+import { rangeOf } from "./resource.ts";
 import type { Resource } from "./types.ts";
 
 const DIGEST_CHARACTERS = 12;
+const POINT_TO_POINT_BITS = 127;
 
 export interface ServedLink {
   readonly settings: LinkSettings;
@@ -42,8 +43,7 @@ function poolsOf(link: LinkSettings): Pool[] {
     ...link.address_pools.map((range) => new Pool({ kind: "address", range })),
     ...link.temporary_pools.map((range) => new Pool({ kind: "temporary", range })),
     ...link.prefix_pools.map(
-      ({ prefix, length, exclude }) =>
-        new Pool({ kind: "prefix", range: rangeOfPrefix(prefix), length, exclude: exclude && formatPrefix(exclude) }),
+      ({ prefix, length, exclude }) => new Pool({ kind: "prefix", range: rangeOfPrefix(prefix), length, exclude }),
     ),
   ];
 }
@@ -72,6 +72,11 @@ export class Plan {
     this.#ipPools = this.#links.flatMap((link) => link.pools.filter((pool) => pool.shape.kind !== "mac"));
     this.reservations = new Reservations(server.reservations);
     for (const resource of this.reservations.resources) this.#markPools(resource, rangeOf(resource), 1);
+    for (const { address, length } of server.links.flatMap((link) => link.prefixes)) {
+      // The Subnet-Router anycast address (RFC 4291 §2.6.1).
+      if (length < POINT_TO_POINT_BITS)
+        this.#markPools({ kind: "address", value: address }, rangeOfAddress(address), 1);
+    }
   }
 
   linkOfInterface(name: string): ServedLink | undefined {
@@ -81,6 +86,14 @@ export class Plan {
   linkOfAddress(address: string): ServedLink | undefined {
     const range = rangeOfAddress(address);
     return this.#links.find((link) => link.selectors.some((selector) => covers(selector, range)));
+  }
+
+  /** The part of a delegated prefix that the client must leave alone, if its pool has one. */
+  excludedFrom(resource: Resource): string | undefined {
+    const exclude = this.#ipPools.find((pool) => pool.shape.exclude && pool.fits(resource))?.shape.exclude;
+    if (exclude === undefined) return undefined;
+    const { first, last } = rangeOf(resource);
+    return `${addressFromBigInt(first | (rangeOfPrefix(exclude).first & (last - first)))}/${exclude.length}`;
   }
 
   /** Counts one lease of a resource more, or one less. */
@@ -109,13 +122,13 @@ export class Plan {
   }
 
   #isExcluded(range: Range): boolean {
-    return this.#ipPools.some(({ shape }) => shape.exclude && covers(rangeOfPrefix(toPrefix(shape.exclude)), range));
+    return this.#ipPools.some(({ shape }) => shape.exclude && covers(rangeOfPrefix(shape.exclude), range));
   }
 
   #makeProfile(link: ServedLink | undefined, reservation: Reservation | undefined): Profile {
     const times = timesOfLink(this.settings, link?.settings);
     const options = toMessageOptions({ ...this.settings.options, ...link?.settings.options, ...reservation?.options });
-    const excluded = link?.pools.flatMap(({ shape }) => shape.exclude ?? []) ?? [];
+    const excluded = link?.pools.flatMap(({ shape }) => shape.exclude ?? []).map(formatPrefix) ?? [];
     const digest = createHash("sha256")
       .update(JSON.stringify([times, options, excluded, this.codes, { ...reservation, options: undefined }]))
       .digest("base64url")

@@ -1,6 +1,6 @@
-import { covers, macFromBigInt, overlaps, type Range } from "../config/server-values.ts";
+import { covers, macFromBigInt, overlaps, type Range, reservedRunAt } from "../config/server-values.ts";
 import type { Random } from "../core/random.ts";
-import { addressFromBigInt } from "../net/address.ts";
+import { addressFromBigInt, type Prefix } from "../net/address.ts";
 import { rangeOf } from "./resource.ts";
 import { SlotSet } from "./slot-set.ts";
 import type { LeaseKind, Resource } from "./types.ts";
@@ -11,13 +11,6 @@ const MOST_SLOTS = 2n ** 48n;
 const MOST_SLOTS_MARKED = 65_536;
 /** How many gaps are tried for a whole block of MACs, before the largest of them is given. */
 const BLOCK_TRIES = 8;
-const IDENTIFIER_MASK = 2n ** 64n - 1n;
-/** Interface identifiers that no host may have (RFC 5453 and its registry). */
-const RESERVED_IDENTIFIERS: readonly Range[] = [
-  { first: 0n, last: 0n },
-  { first: 0x0200_5eff_fe00_0000n, last: 0x0200_5eff_feff_ffffn },
-  { first: 0xfdff_ffff_ffff_ff80n, last: 0xfdff_ffff_ffff_ffffn },
-];
 
 export interface PoolShape {
   readonly kind: LeaseKind;
@@ -27,7 +20,7 @@ export interface PoolShape {
   /** The most MACs in one lease. */
   readonly maxBlock?: number;
   /** A prefix whose bits past `length` are excluded from each delegated prefix (RFC 6603). */
-  readonly exclude?: string;
+  readonly exclude?: Prefix;
 }
 
 /** A range cut into equal slots, each an address, a prefix or a MAC, and which of them are taken. */
@@ -110,9 +103,8 @@ export class Pool {
     const slot = this.#used.nextFree(start);
     if (slot === undefined || slot > last) return undefined;
     if (this.shape.kind === "prefix" || this.shape.kind === "mac") return slot;
-    const identifier = (this.#range.first + BigInt(slot)) & IDENTIFIER_MASK;
-    const reserved = RESERVED_IDENTIFIERS.find((range) => range.first <= identifier && identifier <= range.last);
-    return reserved ? this.#firstUsable(slot + Number(reserved.last - identifier) + 1, last) : slot;
+    const reserved = reservedRunAt(this.#range.first + BigInt(slot));
+    return reserved > 0 ? this.#firstUsable(slot + reserved, last) : slot;
   }
 
   #blockSize(count: number): number {

@@ -26,13 +26,9 @@ export class ReconfigureQueue {
     this.#hooks = hooks;
   }
 
-  /** Replaces the clients that are to be told. */
-  start(duids: readonly string[]): void {
-    this.close();
-    for (const duid of duids) {
-      this.#pending.set(duid, { sent: 0 });
-      this.#line.add(duid);
-    }
+  add(duid: string): void {
+    this.#pending.set(duid, { sent: 0 });
+    this.#line.add(duid);
     this.#wake(0);
   }
 
@@ -45,8 +41,11 @@ export class ReconfigureQueue {
     return state !== undefined && state.sent > 0;
   }
 
-  close(): void {
-    for (const duid of this.#pending.keys()) this.cancel(duid);
+  /** Stops telling anyone. */
+  clear(): void {
+    for (const { timer } of this.#pending.values()) timer?.cancel();
+    this.#pending.clear();
+    this.#line.clear();
     this.#pause?.cancel();
     this.#pause = undefined;
   }

@@ -21,7 +21,7 @@ export interface Responder {
   emit(event: ServerEvent): void;
 }
 
-export function replyTo(
+function replyTo(
   { transactionId, clientId }: Message,
   serverId: string,
   ...options: (MessageOptions | undefined)[]
@@ -78,7 +78,7 @@ export function respond(
   const client = clients.get(duid) ?? { duid, leases: [] };
   const wishes = wishesOf(message, hops.findLast((hop) => hop.quadrants)?.quadrants, plan.settings.quadrant_source);
   if (type === "release" || type === "decline") {
-    const outcome = giveBack(client, wishes, type === "release" ? "released" : "declined");
+    const outcome = giveBack(plan, client, wishes, type === "release" ? "released" : "declined");
     bindings.commit(outcome);
     return replyTo(message, responder.duid, outcome.answer);
   }

@@ -2,7 +2,15 @@ import type { ServerConfig } from "../config/server.ts";
 import { type Clock, systemClock } from "../core/clock.ts";
 import { type Random, systemRandom } from "../core/random.ts";
 import { isMulticast } from "../net/address.ts";
-import { decodeMessage, encodeMessage, type Message, type RelayHop, unwrapRelays, WireError } from "../wire/index.ts";
+import {
+  decodeMessage,
+  encodeMessage,
+  type Message,
+  type MessageType,
+  type RelayHop,
+  unwrapRelays,
+  WireError,
+} from "../wire/index.ts";
 import type { LifetimeLimit } from "./assign.ts";
 import { Bindings } from "./bindings.ts";
 import { isAllowed } from "./choose.ts";
@@ -12,7 +20,8 @@ import { locate, pathOf, wrapFor } from "./path.ts";
 import { Plan } from "./plan.ts";
 import { ReconfigureQueue } from "./reconfigure.ts";
 import { ReconfigureKeys } from "./reconfigure-keys.ts";
-import { type Responder, replyTo, respond } from "./respond.ts";
+import { type Responder, respond } from "./respond.ts";
+import { atOnce, type Steps } from "./steps.ts";
 import type { Client, CounterName, DropReason, Path, Peer, ServerEvent } from "./types.ts";
 import { reasonToDrop } from "./validate.ts";
 
@@ -21,8 +30,8 @@ const MAX_MESSAGE_BYTES = 4096;
 
 export interface DhcpServerOptions {
   readonly config: ServerConfig;
-  /** Sends one UDP payload from port 547. */
-  send(payload: Uint8Array, peer: Peer): void;
+  /** Sends one UDP payload from port 547. `type` is that of the client's message in it. */
+  send(payload: Uint8Array, peer: Peer, type: MessageType): void;
   readonly clock?: Clock;
   readonly random?: Random;
   /** Hex. Used unless the configuration has one; the default is random. */
@@ -74,7 +83,7 @@ export class DhcpServer {
     this.#bindings = bindings;
     this.#responder = { duid: this.duid, bindings, clock, random, registersNames, lifetimeLimit, ownAddress, emit };
     for (const client of options.clients ?? []) bindings.clients.put(client);
-    this.#reconfigureOutdated();
+    atOnce(this.#reconfigureOutdated());
   }
 
   clients(): IterableIterator<Client> {
@@ -94,26 +103,26 @@ export class DhcpServer {
     const isUnicast = hops.length === 0 && !isMulticast(peer.localAddress);
     const path = pathOf(peer, hops, message.clientId);
     this.#count(`received.${message.type}`);
-    // No client is ever given the Server Unicast option, so none may send by unicast (RFC 8415 §18.4).
-    const answer =
-      reasonToDrop(message, this.duid, isUnicast) ??
-      (isUnicast
-        ? replyTo(message, this.duid, { status: { code: "UseMulticast" } })
-        : respond(this.#responder, message, hops, path));
+    const answer = reasonToDrop(message, this.duid, isUnicast) ?? respond(this.#responder, message, hops, path);
     if (typeof answer !== "string") this.#send(answer, path);
     else drop(answer, hops.length > 0 ? `relayed from ${hops.at(-1)?.linkAddress}` : undefined);
   }
 
   /** Takes a new configuration and keeps all leases. Returns how many clients will be sent a Reconfigure. */
   reload(config: ServerConfig): number {
-    this.#bindings.adopt(new Plan(config));
-    return this.#reconfigureOutdated();
+    return atOnce(this.reloadInSteps(config));
+  }
+
+  /** `reload` as a generator, between whose steps messages may be received. Finish it before the next reload. */
+  *reloadInSteps(config: ServerConfig): Steps<number> {
+    yield* this.#bindings.adopt(new Plan(config));
+    return yield* this.#reconfigureOutdated();
   }
 
   /** Stops the timers. */
   close(): void {
     this.#bindings.clients.close();
-    this.#reconfigures.close();
+    this.#reconfigures.clear();
   }
 
   #read(payload: Uint8Array): { message: Message; hops: RelayHop[] } | { reason: DropReason; detail?: string } {
@@ -140,12 +149,29 @@ export class DhcpServer {
   }
 
   /** The nearest go first: in a mesh they are the relays of the rest. */
-  #reconfigureOutdated(): number {
-    const outdated = [...(this.#bindings.plan.settings.reconfigure ? this.clients() : [])]
-      .filter((client) => client.reconfigureKey && this.#isOutdated(client))
-      .sort((a, b) => (a.path?.relays.length ?? 0) - (b.path?.relays.length ?? 0));
-    this.#reconfigures.start(outdated.map(({ duid }) => duid));
-    return outdated.length;
+  *#reconfigureOutdated(): Steps<number> {
+    const { clients, plan } = this.#bindings;
+    const byDistance: string[][] = [];
+    for (const client of plan.settings.reconfigure ? [...clients.values()] : []) {
+      const distance = client.path?.relays.length ?? 0;
+      byDistance[distance] ??= [];
+      if (client.reconfigureKey) byDistance[distance].push(client.duid);
+      yield;
+    }
+    this.#reconfigures.clear();
+    let count = 0;
+    for (const duids of byDistance.filter(Boolean)) {
+      for (const duid of duids) {
+        // It may have renewed or left by now.
+        const client = clients.get(duid);
+        if (client && this.#isOutdated(client)) {
+          this.#reconfigures.add(duid);
+          count++;
+        }
+        yield;
+      }
+    }
+    return count;
   }
 
   #sendReconfigure(duid: string): void {
@@ -165,7 +191,7 @@ export class DhcpServer {
 
   #send(message: Message, path: Path): void {
     this.#count(`sent.${message.type}`);
-    this.#options.send(encodeMessage(wrapFor(path, message), this.#bindings.plan.codes), path.peer);
+    this.#options.send(encodeMessage(wrapFor(path, message), this.#bindings.plan.codes), path.peer, message.type);
   }
 
   #emit(event: ServerEvent): void {

@@ -64,6 +64,7 @@ export interface Client {
 export type LeaseAction = "assigned" | "renewed" | "released" | "declined" | "withdrawn" | "expired";
 
 export type DropReason =
+  | "overload"
   | "oversized"
   | "malformed"
   | "not-for-a-server"

@@ -18,7 +18,8 @@ const SERVER_ID: Partial<Record<MessageType, "required" | "forbidden" | "optiona
 export function reasonToDrop(message: Message, serverId: string, isUnicast: boolean): DropReason | undefined {
   const rule = SERVER_ID[message.type];
   if (!rule) return "not-for-a-server";
-  if (isUnicast && rule !== "required") return "unicast";
+  // RFC 9915 §16 has done away with the Server Unicast option, and with UseMulticast as the answer.
+  if (isUnicast) return "unicast";
   if (message.serverId === undefined) {
     if (rule === "required") return "server-id-missing";
   } else if (rule === "forbidden") return "server-id-unexpected";

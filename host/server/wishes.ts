@@ -26,6 +26,8 @@ export interface Wish {
   /** The leases that it names, which it has or would like. */
   readonly hints: readonly Resource[];
   readonly lengthHint?: number;
+  /** The parts of its prefixes that it takes to be excluded. */
+  readonly exclusions?: readonly string[];
   readonly preferredPrefixes?: readonly string[];
   /** Best first. */
   readonly quadrants?: readonly Quadrant[];
@@ -104,7 +106,8 @@ export function wishesOf(
       const named = parsed.filter(({ address }) => address !== UNSPECIFIED);
       const lengthOnly = parsed.find(({ address, length }) => address === UNSPECIFIED && length > 0);
       const hints = named.map(({ value }): Resource => ({ kind: "prefix", value }));
-      return { kind: "prefix", iaid, hints, lengthHint: (lengthOnly ?? named[0])?.length };
+      const exclusions = prefixes.flatMap(({ excluded }) => excluded ?? []);
+      return { kind: "prefix", iaid, hints, exclusions, lengthHint: (lengthOnly ?? named[0])?.length };
     }),
     ...(message.iaLl ?? []).map((ia) =>
       macWish(ia, winner === "client" ? (ia.quadrants ?? relayQuadrants) : (relayQuadrants ?? ia.quadrants)),

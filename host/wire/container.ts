@@ -6,7 +6,7 @@ import type { Container, Problem, RawOption } from "./types.ts";
 export interface Context {
   codes: DraftCodes;
   /** The options that enclose the present one, outermost first. */
-  path: string[];
+  path: { code: number; key: string }[];
   problems: Problem[];
 }
 
@@ -41,7 +41,8 @@ export function many<Value, Parent>(code: Code, codec: Codec<Value, Parent>): Ty
 }
 
 export function report(context: Context, reason: string, malformed = false): void {
-  context.problems.push({ reason: [...context.path, reason].join(": "), malformed });
+  const path = context.path.map(({ code, key }) => `option ${code} (${key})`);
+  context.problems.push({ reason: [...path, reason].join(": "), malformed });
 }
 
 export function readRawOption(reader: Reader): RawOption {
@@ -73,7 +74,7 @@ function readField<Parent>(parent: Parent, fields: Table<Parent>, option: RawOpt
   }
   const field = fields[key] as Field<Parent>;
   const values = parent as Record<string, unknown>;
-  context.path.push(`option ${option.code} (${key})`);
+  context.path.push({ code: option.code, key });
   try {
     if (!field.repeats && key in values) {
       report(context, "may appear only once");
@@ -128,9 +129,10 @@ export function writeOptions<Parent extends Container>(
 ): void {
   for (const key in parent) {
     const value: unknown = parent[key];
+    if (value === undefined) continue;
+    if (key === "other") for (const option of value as RawOption[]) writeRawOption(writer, option);
     const field = fields[key];
-    if (key === "other") for (const option of parent.other ?? []) writeRawOption(writer, option);
-    if (field === undefined || value === undefined) continue;
+    if (field === undefined) continue;
     for (const item of field.repeats ? (value as unknown[]) : [value]) {
       writer.u16(codeOf(field, context.codes)).sized(() => field.codec.write(writer, item, context, parent));
     }

@@ -2,6 +2,8 @@ import { addressBytes, readAddress } from "../net/address.ts";
 
 export const ADDRESS_BYTES = 16;
 const MAX_LENGTH = 0xffff;
+/** By the number of bytes. */
+const LARGEST = [0, 0xff, 0xffff, 0xff_ffff, 0xffff_ffff];
 
 /** Bytes that do not follow their format, or a value that the format cannot hold. */
 export class WireError extends Error {
@@ -51,7 +53,7 @@ export class Reader {
   }
 
   address(): string {
-    return readAddress(this.view(ADDRESS_BYTES));
+    return readAddress(this.#bytes, this.#advance(ADDRESS_BYTES));
   }
 
   /** Repeats `read` until nothing is left. */
@@ -115,8 +117,9 @@ export class Writer {
     return this;
   }
 
+  /** A view into Node's pool of small buffers: memory of its own would cost as much as the encoding. */
   finish(): Uint8Array {
-    return new Uint8Array(this.#bytes.subarray(0, this.#length));
+    return new Uint8Array(this.#bytes.buffer, this.#bytes.byteOffset, this.#length);
   }
 
   #reserve(length: number): number {
@@ -127,7 +130,7 @@ export class Writer {
   }
 
   #unsigned(value: number, length: number): this {
-    if (!Number.isInteger(value) || value < 0 || value >= 256 ** length) {
+    if (!Number.isInteger(value) || value < 0 || value > (LARGEST[length] as number)) {
       throw new WireError(`${value} does not fit ${length * 8} bits`);
     }
     const at = this.#reserve(length);

@@ -25,6 +25,7 @@ function nameServer() {
     async update(_zone, prerequisites, updates) {
       for (const each of prerequisites) {
         const exists = server.records.some(isNamedBy(each));
+        if (each.class === RecordClass.ANY && !exists) return "NXDOMAIN";
         if (each.class === RecordClass.IN && !exists) return "NXRRSET";
         if (each.class === RecordClass.NONE && exists) return each.type === RecordType.ANY ? "YXDOMAIN" : "YXRRSET";
       }
@@ -48,10 +49,10 @@ function registrarOn(server, published = new Map()) {
   const [clock, events] = [new VirtualClock(), []];
   const registrar = new Registrar({
     server,
-    ttl: 600,
+    ttl: () => 600,
     clock,
     published,
-    save() {},
+    async save() {},
     onEvent: (event) => events.push(event),
   });
   const set = (...host) => {
@@ -83,6 +84,18 @@ describe("the registrar", () => {
     expect(events).toMatchObject([{ action: "failed", reason: expect.stringContaining("someone else") }]);
     await set(ONE, undefined, []);
     expect(server.summary()).toEqual(["::"]);
+  });
+
+  test("takes a name that goes away while it looks", async () => {
+    const server = nameServer();
+    const { update } = server;
+    server.update = async () => {
+      server.update = update;
+      return "YXDOMAIN";
+    };
+    const { set, events } = registrarOn(server);
+    await set(ONE, NAME, ["2001:db8::1"]);
+    expect(events).toMatchObject([{ action: "registered" }]);
   });
 
   test("catches up after the name server was down, with one complaint", async () => {

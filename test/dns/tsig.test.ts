@@ -1,8 +1,5 @@
-import { createSocket } from "node:dgram";
-import { once } from "node:events";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { decodeResponse } from "../../host/dns/message.ts";
-import { UdpNameServer } from "../../host/dns/name-server.ts";
 import { sign, verify } from "../../host/dns/tsig.ts";
 import { dhcid, reverseName } from "../../host/dns/updates.ts";
 
@@ -35,19 +32,6 @@ describe("TSIG", () => {
       isAuthentic(RESPONSE, RESPONSE_MAC),
       isAuthentic(RESPONSE, REQUEST_MAC, SECONDS + 301),
     ]).toEqual([false, false, false]);
-  });
-
-  test("takes no unsigned response for success", async () => {
-    const socket = createSocket("udp4").bind(0, "127.0.0.1");
-    onTestFinished(() => void socket.close());
-    socket.on("message", (request, { port, address }) =>
-      socket.send([request.subarray(0, 2), bytes("a8000000000000000000")], port, address),
-    );
-    await once(socket, "listening");
-    const server = new UdpNameServer("127.0.0.1", socket.address().port, KEY, 500);
-    await expect(server.update("example.net", [], [])).rejects.toThrow(
-      /^127.0.0.1 (answered NOERROR without a valid signature|does not answer)/,
-    );
   });
 });
 

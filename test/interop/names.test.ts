@@ -98,3 +98,17 @@ test.concurrent("a wrong TSIG secret is named, and the name follows once it is r
   await server.waitFor({ action: "removed" });
   expect(ask("laptop.example.net", "AAAA")).toBe("");
 });
+
+test.concurrent("an update that is too long for a datagram reaches Knot over TCP", async ({ lab }) => {
+  const [host, laptop] = [lab.namespace("server"), lab.namespace("laptop")];
+  lab.connect([host, "eth0"], [laptop, "eth0"]);
+  const ask = await startKnot(host);
+  host.execute(["nft", "add table inet test; add chain inet test in { type filter hook input priority 0; }"]);
+  host.execute(["nft", "add rule inet test in udp dport 53 udp length > 520 drop"]);
+  const suffix = `${`${"a".repeat(60)}.`.repeat(3)}example.net`;
+  const config = `server.options.domain_suffix = "${suffix}"\n${dnsUpdate("::1")}`;
+  const server = await startServer(host, "eth0", config, ["--interface", "eth0", "--prefix", "2001:db8:1::/64"]);
+  const { address } = await startDhclient(laptop, "eth0", [], sendName("laptop"));
+  await server.waitFor({ action: "registered" });
+  expect([ask(`laptop.${suffix}`, "AAAA"), ask("-x", address)]).toEqual([address, `laptop.${suffix}.`]);
+});

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Namespace, type Process, requireProgram, SIXGATE } from "./support/index.ts";
+import { type Namespace, type Process, SIXGATE, spawnDhclient, spawnDhcpcd } from "./support/index.ts";
 
 /** Starts `sixgate serve --json`. The state folder belongs to the namespace, so a second start there is a restart. */
 export async function startServer(namespace: Namespace, device: string, config: string, flags: string[] = []) {
@@ -38,9 +38,7 @@ export async function startServer(namespace: Namespace, device: string, config: 
 export async function startDhclient(namespace: Namespace, device: string, flags: string[], config = "") {
   await namespace.linkLocal(device);
   const leaseFile = namespace.file("dhclient.leases", "");
-  const files = ["-cf", namespace.file("dhclient.conf", config), "-lf", leaseFile, "--no-pid"];
-  const run = (...more: string[]): Process =>
-    namespace.spawn(["dhclient", "-6", "-d", "-sf", "/bin/true", ...files, ...flags, ...more, device]);
+  const run = (...more: string[]): Process => spawnDhclient(namespace, device, [...flags, ...more], config);
   const process = run();
   const lease = await process.until(
     "dhclient's lease",
@@ -49,16 +47,11 @@ export async function startDhclient(namespace: Namespace, device: string, flags:
   return { process, run, lease, address: lease.match(/iaaddr (\S+)/)?.[1], prefix: lease.match(/iaprefix (\S+)/)?.[1] };
 }
 
-/** Runs dhcpcd, with its hook off, until it has an address and a prefix. Its fixed folders are private mounts. */
+/** Runs dhcpcd, with its hook off, until it has an address and a prefix. */
 export async function startDhcpcd(namespace: Namespace, device: string) {
   await namespace.linkLocal(device);
-  const config = namespace.file(
-    "dhcpcd.conf",
-    `duid\nipv6only\nnoipv6rs\nnodelay\noption rapid_commit\ninterface ${device}\nia_na 1\nia_pd 2 -\n`,
-  );
-  const mounts = "mount -t tmpfs none /run && mount -t tmpfs none /var/lib/dhcpcd";
-  const dhcpcd = [requireProgram("dhcpcd"), "--nobackground", "--script", "/bin/true", "--config", config, device];
-  const process = namespace.spawn(["unshare", "--mount", "sh", "-c", `${mounts} && exec "$@"`, "sh", ...dhcpcd]);
+  const config = `duid\nipv6only\nnoipv6rs\nnodelay\noption rapid_commit\ninterface ${device}\nia_na 1\nia_pd 2 -\n`;
+  const process = spawnDhcpcd(namespace, device, config);
   const [, prefix] = await process.waitForOutput(/delegated prefix (\S+)/);
   return {
     process,

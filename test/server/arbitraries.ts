@@ -3,9 +3,6 @@ import fc from "fast-check";
 import { encodeMessage, MESSAGE_TYPES } from "../../host/wire/index.ts";
 import { duidOf, relayed, SERVER_ID } from "./support.ts";
 
-export const RUNS = Number(process.env.SIXGATE_FUZZ_RUNS ?? 400);
-export const SEED = Number(process.env.SIXGATE_FUZZ_SEED ?? 8415);
-
 const of = fc.constantFrom;
 const few = (item, maxLength = 2) => fc.array(item, { minLength: 1, maxLength });
 const some = (required, optional) =>

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadConfig, parseConfig } from "../../host/config/schema.ts";
 import { withServerFlags } from "../../host/config/server-flags.ts";
-import { leaseTimes } from "../../host/config/server-times.ts";
+import { leaseTimes, recordTtl } from "../../host/config/server-times.ts";
 import { formatPrefix } from "../../host/net/address.ts";
 import { toKeaConfig } from "../../host/server/kea/config.ts";
 
@@ -9,6 +9,26 @@ const LINK = '[[server.links]]\ninterface = "eth0"\nprefixes = ["2001:db8:1::/64
 const RESERVATION = '[[server.reservations]]\nduid = "000300010200000000aa"\n';
 
 describe("the server's configuration", () => {
+  test("refuses what the RFCs forbid a server to give", () => {
+    const raw = (data) => `[[server.options.raw]]\ncode = 17\ndata = "${data}"\n`;
+    expect(() => parseConfig(raw("00000009") + raw("0000000a"))).not.toThrow();
+    expect(() => parseConfig(raw("00000009") + raw("0000000900010000"))).toThrow(
+      "a second option 17 for one enterprise",
+    );
+    expect(() => parseConfig(raw("0009"))).toThrow("data is not a valid option 17");
+    expect(() => parseConfig(`${LINK}${RESERVATION}address = "2001:db8:1::"`)).toThrow("identifier no host may have");
+    expect(() => parseConfig('[[server.mac_pools]]\nrange = "02:ff:ff:ff:ff:ff-06:00:00:00:00:00"')).toThrow(
+      "the same first byte",
+    );
+    expect(() => parseConfig('server.options.information_refresh_time = "9min"')).toThrow("the least allowed is 10min");
+  });
+
+  test("keeps DNS records for ten minutes, or a third of a short lease, or as long as it is told", () => {
+    const ttlOf = (text) => recordTtl(parseConfig(text).server);
+    const told = '[server.dns_update]\nserver = "::1"\nkey_name = "a"\nsecret = "AAAA"\nttl = "1h"';
+    expect([ttlOf(LINK), ttlOf(`${LINK}valid_lifetime = "3min"`), ttlOf(LINK + told)]).toEqual([600, 60, 3600]);
+  });
+
   test.each([
     [
       '[server]\npreferred_prefix = "maybe"',
@@ -90,7 +110,7 @@ describe("the server's configuration", () => {
     expect(layout("2001:db8::/56")[1]).toBe("2001:db8:0:10::/60 by 60");
     expect(layout("2001:db8::/48").slice(1, 3)).toEqual(["2001:db8:0:100::/56 by 56", "2001:db8:0:200::/55 by 56"]);
     expect(() => layout("2001:db8::1/64")).toThrow('--prefix: is "2001:db8::1/64", which has bits set past its length');
-    expect(() => layout("ff00::/64")).toThrow("multicast or link-local");
+    expect(() => layout("ff00::/64")).toThrow("overlaps ff00::/8");
   });
 });
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parseServerConfig } from "../../host/config/server.ts";
+import { atOnce } from "../../host/server/steps.ts";
 import { decodeMessage, encodeMessage } from "../../host/wire/index.ts";
 import { addressIn, duidOf, ia, LINK, prefixIn, testServer, withPrefix } from "./support.ts";
 
@@ -154,8 +155,68 @@ describe("prefixes and temporary addresses", () => {
 
   test("assigns addresses on a link whose prefix is the excluded part of the delegated one", () => {
     const prefix_pools = [{ prefix: "2001:db8:1::/56", length: 56, exclude: "2001:db8:1::/64" }];
-    const reply = testServer({ links: [{ ...LINK, prefix_pools }] }).ask("request", { iaNa: ia(), iaPd: ia() });
+    const reply = testServer({ links: [{ ...LINK, prefix_pools }] }).ask("request", {
+      iaNa: ia(),
+      iaPd: ia(),
+      optionRequest: [67],
+    });
     expect([addressIn(reply), prefixIn(reply)]).toEqual([expect.stringMatching(/^2001:db8:1::/), "2001:db8:1::/56"]);
+  });
+
+  test("keeps the prefix that holds the link's own from a client that knows no exclusion", () => {
+    const prefix_pools = [{ prefix: "2001:db8:1::/55", length: 56, exclude: "2001:db8:1::/64" }];
+    const { ask } = testServer({ links: [{ ...LINK, prefix_pools }] });
+    expect(prefixIn(ask("request", { iaPd: ia() }))).toBe("2001:db8:1:100::/56");
+    expect(ask("request", { clientId: duidOf(2), iaPd: ia() }).iaPd[0].status.code).toBe("NoPrefixAvail");
+    expect(prefixIn(ask("request", { clientId: duidOf(3), iaPd: ia(), optionRequest: [67] }))).toBe("2001:db8:1::/56");
+  });
+
+  test("answers NoBinding to a Release that excludes something new", () => {
+    const prefix_pools = [{ prefix: "2001:db8:100::/56", length: 56, exclude: "2001:db8:100:ff::/64" }];
+    const { ask, server } = testServer({ links: [{ ...LINK, prefix_pools }] });
+    const [given] = ask("request", { iaPd: ia(), optionRequest: [67] }).iaPd[0].prefixes;
+    const release = (excluded) => ask("release", { iaPd: ia({ prefixes: [{ ...given, excluded }] }) });
+    expect(release("2001:db8:100:1::/64").iaPd[0].status.code).toBe("NoBinding");
+    expect([...server.clients()]).toHaveLength(1);
+    expect(release(given.excluded).iaPd).toBeUndefined();
+    expect([...server.clients()]).toEqual([]);
+  });
+
+  test("never assigns the first address of a long prefix, which is its routers'", () => {
+    const prefixes = ["2001:db8:1::100/126"];
+    const { ask } = testServer({ links: [{ interface: "eth0", prefixes, address_pools: prefixes }] });
+    const given = [1, 2, 3, 4].map((client) => addressIn(ask("request", { clientId: duidOf(client), iaNa: ia() })));
+    expect(given.sort()).toEqual(["2001:db8:1::101", "2001:db8:1::102", "2001:db8:1::103", undefined]);
+  });
+
+  test("gives an IA_TA the same address while that is valid", () => {
+    const { ask, clock } = testServer();
+    const temporary = () => ask("request", { iaTa: [{ iaid: 1 }] }).iaTa[0].addresses[0].address;
+    const first = temporary();
+    clock.advance("119min");
+    expect(temporary()).toBe(first);
+    clock.advance("2h");
+    expect(temporary()).not.toBe(first);
+  });
+
+  test("ignores the times that a client names", () => {
+    const addresses = [{ address: "2001:db8:1::1:1", preferred: 9, valid: 5 }];
+    expect(testServer().ask("request", { iaNa: ia({ t1: 7, t2: 3, addresses }) }).iaNa).toEqual([
+      { iaid: 1, t1: 1800, t2: 2880, addresses: [{ address: "2001:db8:1::1:1", preferred: 3600, valid: 7200 }] },
+    ]);
+  });
+
+  test("leases nothing twice to clients that come and go during a reload", () => {
+    const links = [{ ...LINK, prefix_pools: [{ prefix: "2001:db8:100::/54", length: 56 }] }];
+    const { ask, server } = testServer({ links });
+    const request = (client) => prefixIn(ask("request", { clientId: duidOf(client), iaPd: ia() }));
+    const [, second] = [request(1), request(2), request(3)];
+    const steps = server.reloadInSteps(parseServerConfig({ server: { links } }));
+    steps.next();
+    ask("release", { clientId: duidOf(2), iaPd: withPrefix(second) });
+    expect(request(4)).toBe("2001:db8:100:300::/56");
+    atOnce(steps);
+    expect([request(5), request(6)]).toEqual([second, undefined]);
   });
 
   test("gives nothing that overlaps a lease from before the pools changed", () => {
@@ -279,6 +340,19 @@ describe("MAC addresses", () => {
     expect(request(1, block(0xffffffff, "02:00:00:00:00:04"))).toBe("02:00:00:00:00:04+15");
     expect(request(2, block(7))).toBe("02:00:00:00:00:14+7");
     expect(request(3, block(7, "02:00:00:00:00:02"))).toBe("02:00:00:00:00:02+1");
+  });
+
+  test("ends a block that it cannot renew whole, rather than shrink it", () => {
+    const { ask } = testServer({ mac_pools: [{ range: "0e:00:00:00:00:00-0e:00:00:00:00:ff", max_block: 4 }] });
+    const block = { hardwareType: 1, address: "0e:00:00:00:00:10", extraAddresses: 7, valid: 0 };
+    expect(ask("renew", { iaLl: ia({ blocks: [block] }) }).iaLl).toMatchObject([
+      { blocks: [block], status: { code: "NoBinding" } },
+    ]);
+  });
+
+  test("takes an IA_LL without a block for a wish for one MAC", () => {
+    const { ask } = testServer({ mac_pools: [{ range: "0e:00:00:00:00:00-0e:00:00:00:00:ff" }] });
+    expect(ask("request", { iaLl: ia() }).iaLl[0].blocks).toMatchObject([{ extraAddresses: 0, valid: 7200 }]);
   });
 
   test("renews a block without changing its size or its quadrant", () => {

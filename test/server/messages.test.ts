@@ -242,17 +242,12 @@ describe("validation", () => {
     expect(addressIn(testServer().ask("request", { other, iaNa: ia() }))).toBeDefined();
   });
 
-  test("drops a unicast Solicit, and answers UseMulticast to a unicast Request", () => {
+  test("drops what a client sends by unicast", () => {
     const { deliver, message, server } = testServer();
-    const unicast = { localAddress: "fe80::547" };
-    expect(deliver(message("solicit", { iaNa: ia() }), unicast)).toBeUndefined();
-    expect(deliver(message("request", { transactionId: 5, iaNa: ia() }), unicast)).toEqual({
-      type: "reply",
-      transactionId: 5,
-      clientId: duidOf(1),
-      serverId: SERVER_ID,
-      status: { code: "UseMulticast" },
-    });
+    for (const type of ["solicit", "request", "information-request"]) {
+      expect(deliver(message(type), { localAddress: "fe80::547" })).toBeUndefined();
+    }
+    expect(server.counters["drop.unicast"]).toBe(3);
     expect([...server.clients()]).toEqual([]);
   });
 });

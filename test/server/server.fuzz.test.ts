@@ -7,9 +7,10 @@ import { overlaps } from "../../host/config/server-values.ts";
 import { VirtualClock } from "../../host/core/clock.ts";
 import { readLeaseFile } from "../../host/server/daemon/lease-file.ts";
 import { rangeOf } from "../../host/server/resource.ts";
-import { decodeMessage, encodeMessage, inspectMessage } from "../../host/wire/index.ts";
+import { decodeMessage, encodeMessage, innermostType, inspectMessage, unwrapRelays } from "../../host/wire/index.ts";
+import { runs } from "../fuzz/runs.ts";
 import { scratchFolder } from "../support/cli.ts";
-import { anyMessage, anyPacket, damage, RUNS, SEED } from "./arbitraries.ts";
+import { anyMessage, anyPacket, damage } from "./arbitraries.ts";
 import { duidOf, LINK, PEER, testServer } from "./support.ts";
 
 const NO_TIME_LIMIT = 0;
@@ -46,7 +47,7 @@ test("the codec reads back what it writes", { timeout: NO_TIME_LIMIT }, () => {
     anyMessage,
     (message) => void expect(decodeMessage(encodeMessage(message))).toEqual(message),
   );
-  fc.assert(property, { seed: SEED, numRuns: Math.ceil(RUNS / 4) });
+  fc.assert(property, runs(100, 1 / 4));
 });
 
 test("the codec gives a message or a reason for any bytes", { timeout: NO_TIME_LIMIT }, () => {
@@ -54,7 +55,18 @@ test("the codec gives a message or a reason for any bytes", { timeout: NO_TIME_L
     const { message, problems } = inspectMessage(packet);
     return message !== undefined || problems.some(({ malformed, reason }) => malformed && reason.length > 0);
   });
-  fc.assert(property, { seed: SEED, numRuns: RUNS });
+  fc.assert(property, runs(400));
+});
+
+test("a glance at a packet gives the type that decoding it does", { timeout: NO_TIME_LIMIT }, () => {
+  const { server, sent } = testServer();
+  const property = fc.property(anyPacket, (packet) => {
+    const type = innermostType(packet);
+    server.receive(packet, PEER);
+    if (sent.pop()) expect(type).toBe(unwrapRelays(decodeMessage(packet)).message.type);
+  });
+  fc.assert(property, runs(200, 1 / 4));
+  expect(server.counters["sent.advertise"]).toBeGreaterThan(0);
 });
 
 test("the server answers or counts each packet, changes nothing by a dropped one, and leases nothing twice", {
@@ -87,7 +99,7 @@ test("the server answers or counts each packet, changes nothing by a dropped one
     clock.advance("3d");
     expect([...server.clients()]).toEqual([]);
   });
-  fc.assert(property, { seed: SEED, numRuns: Math.max(8, Math.ceil(RUNS / STEPS)) });
+  fc.assert(property, runs(16, 1 / STEPS));
   expect([...seen]).toEqual(
     expect.arrayContaining(["address", "temporary", "prefix", "mac"].map((kind) => `assigned ${kind}`)),
   );
@@ -109,5 +121,5 @@ test("a damaged lease file gives only records that were written, and a server st
     testServer({}, { config: CONFIGS[0], clock, clients });
     clock.advance("3d");
   });
-  fc.assert(property, { seed: SEED, numRuns: Math.ceil(RUNS / 10) });
+  fc.assert(property, runs(40, 1 / 10));
 });

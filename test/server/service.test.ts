@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, readFileSync, rmdirSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { parseServerConfig } from "../../host/config/server.ts";
 import { VirtualClock } from "../../host/core/clock.ts";
 import { askStatus } from "../../host/daemon/control.ts";
@@ -11,6 +11,7 @@ import { decodeMessage, encodeMessage } from "../../host/wire/index.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { addressIn, duidOf, ia, LINK, PEER } from "./support.ts";
 
+const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 5 });
 const configOf = (server) => parseServerConfig({ server: { links: [LINK], ...server } });
 
 async function start(directory, settings = {}) {
@@ -28,29 +29,16 @@ async function start(directory, settings = {}) {
       return { listen: async () => {}, send, ownAddress: () => undefined, close() {} };
     },
   });
-  let isOpen = true;
-  const close = () => {
-    if (isOpen) service.close();
-    isOpen = false;
-  };
-  onTestFinished(close);
+  onTestFinished(() => service.close());
+  const say = (type, client, fields = {}) =>
+    receive(encodeMessage({ type, transactionId: 1, clientId: duidOf(client), iaNa: ia(), ...fields }), PEER);
   async function solicit(client) {
     const before = sent.length;
-    receive(
-      encodeMessage({
-        type: "solicit",
-        transactionId: 1,
-        clientId: duidOf(client),
-        iaNa: ia(),
-        rapidCommit: true,
-        reconfigureAccept: true,
-      }),
-      PEER,
-    );
-    await nextTurn();
+    say("solicit", client, { rapidCommit: true, reconfigureAccept: true });
+    await until(() => expect(sent.length).toBeGreaterThan(before));
     return sent[before];
   }
-  return { service, clock, sent, events, solicit, close };
+  return { service, clock, sent, events, say, solicit };
 }
 
 describe("the server with its files", () => {
@@ -63,10 +51,10 @@ describe("the server with its files", () => {
     const directory = scratchFolder();
     const first = await start(directory);
     const before = await first.solicit(1);
-    first.close();
+    await first.service.close();
     const second = await start(directory, { options: { dns_servers: ["2001:db8::53"] } });
     second.clock.advance("1s");
-    await nextTurn();
+    await until(() => expect(second.sent).not.toEqual([]));
     expect(second.sent).toMatchObject([{ type: "reconfigure", serverId: before.serverId }]);
     expect(second.sent[0].authentication.replayCounter).toBeGreaterThan(before.authentication.replayCounter);
     expect(addressIn(await second.solicit(1))).toBe(addressIn(before));
@@ -74,18 +62,35 @@ describe("the server with its files", () => {
 
   test("answers nobody while leases cannot be written, and recovers by itself", async () => {
     const directory = scratchFolder();
-    const { solicit, clock, events } = await start(directory);
+    const { say, solicit, sent, clock, events } = await start(directory);
     // A jump of the date makes it write the file anew, under a name that a folder now has.
     mkdirSync(join(directory, "leases.new"));
     clock.epoch += 3_600_000;
-    expect([await solicit(1), await solicit(2)]).toEqual([undefined, undefined]);
-    expect(events.filter(({ event }) => event === "warning")).toEqual([
-      { event: "warning", message: expect.stringContaining("cannot write leases") },
-    ]);
+    say("solicit", 1, { rapidCommit: true });
+    await until(() =>
+      expect(events.filter(({ event }) => event === "warning")).toEqual([
+        { event: "warning", message: expect.stringContaining("cannot write leases") },
+      ]),
+    );
+    say("solicit", 2);
+    await until(async () => expect(JSON.parse(await askStatus(directory)).counters["sent.advertise"]).toBe(1));
+    expect(sent).toEqual([]);
     rmdirSync(join(directory, "leases.new"));
     clock.advance("1s");
-    const reply = await solicit(1);
-    expect(reply.onDisk).toContain(addressIn(reply));
+    await solicit(1);
+    await until(() => expect(sent.at(-1).onDisk).toContain(addressIn(sent.find(({ type }) => type === "reply"))));
+  });
+
+  test("under a flood of Solicits answers a Request first, and drops and counts the oldest Solicits", async () => {
+    const directory = scratchFolder();
+    const { service, say, sent, events } = await start(directory);
+    for (let client = 1; client <= 1030; client++) say("solicit", client);
+    say("request", 2000, { serverId: service.duid });
+    await nextTurn();
+    expect(events.at(-1)).toMatchObject({ action: "assigned", duid: duidOf(2000) });
+    expect(sent).toMatchObject([{ type: "advertise", clientId: duidOf(7) }]);
+    await until(() => expect(sent.length).toBe(1025));
+    expect(JSON.parse(await askStatus(directory)).counters["drop.overload"]).toBe(6);
   });
 
   test("shows its leases without their keys, and lets no second server use its folder", async () => {

@@ -68,6 +68,6 @@ export async function startLanServer(
   return async () => {
     gateway.off("event", onGatewayEvent);
     await following;
-    service.close();
+    await service.close();
   };
 }

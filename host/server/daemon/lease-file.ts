@@ -6,7 +6,8 @@ import { parseAddress, parsePrefix } from "../../net/address.ts";
 import { parseMac } from "../../net/mac.ts";
 import { isEmpty } from "../clients.ts";
 import type { Client, LeaseKind } from "../types.ts";
-import { RecordLog, readRecordLog } from "./record-log.ts";
+import { readRecordLog } from "./record-format.ts";
+import { RecordLog } from "./record-log.ts";
 
 const FORMAT = "sixgate-leases";
 const SERVER_KEY = "server";
@@ -135,18 +136,16 @@ export class LeaseFile {
     this.#log.put(client.duid, isEmpty(client) ? undefined : toRecord(client, this.#clock));
   }
 
-  /** All that was saved is on disk when this returns. After it has thrown, the next call writes the whole file. */
-  flush(): void {
+  /** All that was saved is on disk when this resolves. After a failure, the next call writes the whole file. */
+  flush(): Promise<void> {
     const dateAtZero = this.#measureDate();
-    if (Math.abs(dateAtZero - this.#dateAtZero) < DATE_JUMP_MS) this.#log.flush();
-    else {
-      this.#dateAtZero = dateAtZero;
-      this.#log.rewrite();
-    }
+    if (Math.abs(dateAtZero - this.#dateAtZero) < DATE_JUMP_MS) return this.#log.flush();
+    this.#dateAtZero = dateAtZero;
+    return this.#log.rewrite();
   }
 
-  close(): void {
-    this.#log.close();
+  close(): Promise<void> {
+    return this.#log.close();
   }
 
   #measureDate(): number {

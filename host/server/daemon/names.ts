@@ -2,10 +2,11 @@ import { z } from "zod";
 import { type DnsUpdateSettings, readSecret } from "../../config/server-dns.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Warn } from "../../daemon/json-file.ts";
-import { UdpNameServer } from "../../dns/name-server.ts";
+import { RemoteNameServer } from "../../dns/name-server.ts";
 import { type NameEvent, Registrar } from "../../dns/registrar.ts";
 import type { Client } from "../types.ts";
-import { RecordLog, readRecordLog } from "./record-log.ts";
+import { readRecordLog } from "./record-format.ts";
+import { RecordLog } from "./record-log.ts";
 
 const FORMAT = "sixgate-names";
 const publishedRecord = z.object({
@@ -23,20 +24,21 @@ export class ClientNames {
   constructor(
     path: string,
     settings: DnsUpdateSettings,
+    ttl: () => number,
     clock: Clock,
     onEvent: (event: NameEvent) => void,
     warn: Warn,
   ) {
     const key = { name: settings.key_name, algorithm: settings.algorithm, secret: readSecret(settings) };
-    const server = new UdpNameServer(settings.server, settings.port, key);
+    const server = new RemoteNameServer(settings.server, settings.port, key);
     const published = readRecordLog(path, FORMAT, publishedRecord, warn);
     const log = new RecordLog(path, FORMAT, () => published);
-    const save = (name: string): void => {
+    const save = (name: string): Promise<void> => {
       log.put(name, published.get(name));
-      log.flush();
+      return log.flush();
     };
     this.#log = log;
-    this.#registrar = new Registrar({ server, ttl: settings.ttl, clock, published, save, onEvent });
+    this.#registrar = new Registrar({ server, ttl, clock, published, save, onEvent });
   }
 
   /** Temporary addresses get no name, which would defeat them (RFC 4704 §5.4). */
@@ -44,8 +46,8 @@ export class ClientNames {
     this.#registrar.set(duid, name, leases.flatMap(({ kind, value }) => (kind === "address" ? value : [])).sort());
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.#registrar.close();
-    this.#log.close();
+    await this.#log.close();
   }
 }

@@ -1,84 +1,30 @@
-/**
- * A map on disk that only ever grows at its end. The first line names the format and its version. Each other line is the
- * CRC-32 of a JSON pair, and the pair: a key with its new value, or with null when it is deleted.
- */
-import { closeSync, copyFileSync, fdatasyncSync, openSync, readFileSync, writeFileSync } from "node:fs";
-import { crc32 } from "node:zlib";
-import type { z } from "zod";
-import { replaceFile } from "../../daemon/atomic-file.ts";
-import { tolerating } from "../../daemon/error-code.ts";
-import type { Warn } from "../../daemon/json-file.ts";
+import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import { dirname } from "node:path";
+import { syncDirectory } from "../../daemon/atomic-file.ts";
+import { formatHeader, formatLine } from "./record-format.ts";
 
-const VERSION = 1;
-const CHECKSUM_DIGITS = 8;
-const NEWLINE = 0x0a;
 /** A small file is not worth rewriting. */
 const LEAST_LINES_BETWEEN_REWRITES = 1000;
+/** About a millisecond of work. */
+const LINES_A_WRITE = 256;
+/** The lease file holds the reconfigure keys. */
+const OWNER_ONLY = 0o600;
 
-function checksumOf(json: string): string {
-  return crc32(json).toString(16).padStart(CHECKSUM_DIGITS, "0");
-}
-
-function formatLine(key: string, value: unknown): string {
-  const json = JSON.stringify([key, value ?? null]);
-  return `${checksumOf(json)} ${json}\n`;
-}
-
-function parseLine<Value>(line: string, schema: z.ZodType<Value>): [string, Value | null] | undefined {
-  const json = line.slice(CHECKSUM_DIGITS + 1);
-  if (line.slice(0, CHECKSUM_DIGITS) !== checksumOf(json)) return undefined;
-  try {
-    const [key, value] = JSON.parse(json);
-    return typeof key === "string" ? [key, value === null ? null : schema.parse(value)] : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/**
- * The records in the order of their last change. A last line without its end was never acknowledged, and is dropped. Any
- * other damaged line costs only itself, and is reported.
- */
-export function readRecordLog<Value>(
-  path: string,
-  format: string,
-  schema: z.ZodType<Value>,
-  warn: Warn,
-): Map<string, Value> {
-  const bytes = tolerating(["ENOENT"], () => readFileSync(path)) ?? Buffer.alloc(0);
-  const records = new Map<string, Value>();
-  let damaged = bytes.length > 0 && !bytes.includes(NEWLINE) ? 1 : 0;
-  for (let start = 0, end = bytes.indexOf(NEWLINE); end >= 0; start = end + 1, end = bytes.indexOf(NEWLINE, start)) {
-    const line = bytes.toString("utf8", start, end).trimEnd();
-    const version = start === 0 && line.startsWith(`${format} `) ? Number(line.slice(format.length)) : undefined;
-    if (version === VERSION) continue;
-    if (version && version > VERSION) {
-      throw new Error(`${path} has version ${version}, from a newer sixgate; upgrade, or move the file away`);
-    }
-    const record = parseLine(line, schema);
-    if (!record) damaged++;
-    else records.delete(record[0]);
-    if (record?.[1]) records.set(record[0], record[1]);
-  }
-  if (damaged > 0) {
-    copyFileSync(path, `${path}.damaged`);
-    warn(
-      `${path} has ${damaged} damaged line${damaged > 1 ? "s" : ""}; using the rest, with a copy in ${path}.damaged`,
-    );
-  }
-  return records;
-}
-
+/** Writes the format of record-format.ts without ever holding up the event loop for long. */
 export class RecordLog {
   readonly #path: string;
   readonly #format: string;
   readonly #snapshot: () => Iterable<[string, unknown]>;
+  /** Undefined until the first flush and after any failure, when only a rewrite can be trusted. */
+  #file: FileHandle | undefined;
   #pending: string[] = [];
-  /** Undefined until the first flush and after a failed one, when the end of the file cannot be trusted. */
-  #descriptor: number | undefined;
   #linesUntilRewrite = 0;
+  #rewriting: Promise<void> | undefined;
+  /** The changes since the present rewrite began, which its snapshot may have missed. */
+  #sinceSnapshot: string[] | undefined;
+  #lastJob: Promise<unknown> = Promise.resolve();
 
-  /** `snapshot` gives all present records, with every change that was `put` so far. */
+  /** `snapshot` gives all present records. It is read bit by bit, while they go on changing. */
   constructor(path: string, format: string, snapshot: () => Iterable<[string, unknown]>) {
     this.#path = path;
     this.#format = format;
@@ -87,40 +33,104 @@ export class RecordLog {
 
   /** Undefined deletes the key. */
   put(key: string, value: unknown): void {
-    if (this.#descriptor !== undefined) this.#pending.push(formatLine(key, value));
+    const line = formatLine(key, value);
+    this.#pending.push(line);
+    this.#sinceSnapshot?.push(line);
   }
 
-  /** Everything is on disk when this returns. The file is rewritten each time it has doubled, so the mean cost is flat. */
-  flush(): void {
-    const lines = this.#pending;
-    this.#pending = [];
+  /** All that was put is on disk when this resolves. A file that has doubled is then rewritten in the background. */
+  async flush(): Promise<void> {
+    if (!this.#file) await this.#startRewrite();
+    await this.#inTurn(() => this.#append());
+    // If this fails, the next flush tries again and reports it.
+    if (this.#linesUntilRewrite < 0) this.#startRewrite().catch(() => {});
+  }
+
+  /** Writes every record anew, from a snapshot that is no older than this call. */
+  async rewrite(): Promise<void> {
+    await this.#rewriting?.catch(() => {});
+    await this.#startRewrite();
+  }
+
+  async close(): Promise<void> {
+    await this.#lastJob;
+    await this.#rewriting?.catch(() => {});
+    await this.#closeFile();
+  }
+
+  /** Whatever writes to the file or replaces it goes through here. */
+  #inTurn(job: () => Promise<void>): Promise<void> {
+    const done = this.#lastJob.then(job);
+    this.#lastJob = done.catch(() => {});
+    return done;
+  }
+
+  async #append(): Promise<void> {
+    const lines = this.#pending.splice(0);
+    if (!this.#file) throw new Error(`${this.#path} could not be rewritten`);
+    if (lines.length === 0) return;
     this.#linesUntilRewrite -= lines.length;
-    if (this.#descriptor === undefined || this.#linesUntilRewrite < 0) this.rewrite();
-    else if (lines.length > 0) this.#append(this.#descriptor, lines);
-  }
-
-  rewrite(): void {
-    this.close();
-    const lines = Array.from(this.#snapshot(), ([key, value]) => Buffer.from(formatLine(key, value)));
-    replaceFile(this.#path, Buffer.concat([Buffer.from(`${this.#format} ${VERSION}\n`), ...lines]));
-    this.#descriptor = openSync(this.#path, "a");
-    this.#linesUntilRewrite = Math.max(lines.length, LEAST_LINES_BETWEEN_REWRITES);
-  }
-
-  close(): void {
-    const descriptor = this.#descriptor;
-    this.#descriptor = undefined;
-    this.#pending = [];
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
-
-  #append(descriptor: number, lines: readonly string[]): void {
     try {
-      writeFileSync(descriptor, lines.join(""));
-      fdatasyncSync(descriptor);
+      await this.#file.appendFile(lines.join(""));
+      await this.#file.datasync();
     } catch (error) {
-      this.close();
+      await this.#closeFile();
       throw error;
     }
+  }
+
+  #startRewrite(): Promise<void> {
+    this.#rewriting ??= this.#replaceFile().finally(() => {
+      this.#rewriting = undefined;
+      this.#sinceSnapshot = undefined;
+    });
+    return this.#rewriting;
+  }
+
+  /** Flushes go on into the old file until the last moment, so a crash at any point leaves one whole file. */
+  async #replaceFile(): Promise<void> {
+    const temporary = `${this.#path}.new`;
+    const changes: string[] = [];
+    this.#sinceSnapshot = changes;
+    if (!this.#file) this.#pending = [];
+    let file: FileHandle | undefined;
+    try {
+      await rm(temporary, { force: true });
+      const next = await open(temporary, "ax", OWNER_ONLY);
+      file = next;
+      const count = await this.#writeSnapshot(next);
+      await this.#inTurn(async () => {
+        const covered = this.#pending.length;
+        await next.appendFile(changes.join(""));
+        await next.sync();
+        await this.#closeFile();
+        await rename(temporary, this.#path);
+        syncDirectory(dirname(this.#path));
+        this.#pending.splice(0, covered);
+        this.#file = next;
+        this.#linesUntilRewrite = Math.max(count, LEAST_LINES_BETWEEN_REWRITES);
+      });
+    } catch (error) {
+      await Promise.allSettled([this.#inTurn(() => this.#closeFile()), file?.close(), rm(temporary, { force: true })]);
+      throw error;
+    }
+  }
+
+  async #writeSnapshot(file: FileHandle): Promise<number> {
+    const lines = [formatHeader(this.#format)];
+    let count = 0;
+    for (const [key, value] of this.#snapshot()) {
+      count++;
+      if (lines.push(formatLine(key, value)) >= LINES_A_WRITE) await file.appendFile(lines.splice(0).join(""));
+    }
+    await file.appendFile(lines.join(""));
+    await file.datasync();
+    return count;
+  }
+
+  async #closeFile(): Promise<void> {
+    const file = this.#file;
+    this.#file = undefined;
+    await file?.close();
   }
 }

@@ -46,9 +46,10 @@ function readConfig(options: ServeOptions): ServerConfig {
   return { ...config, server };
 }
 
-function describeLink({ interface: name = "relayed", prefixes, prefix_pools }: LinkSettings): string {
+function describeLink({ interface: name = "relayed", prefixes, address_pools, prefix_pools }: LinkSettings): string {
   const lengths = [...new Set(prefix_pools.map(({ length }) => `/${length}`))].join(", ");
-  return `${name}: ${prefixes.map(formatPrefix).join(", ") || "no addresses"}, delegating ${lengths || "nothing"}`;
+  const parts = [...prefixes.map(formatPrefix), ...(address_pools.length > 0 ? [] : ["no address pool"])];
+  return `${name}: ${parts.join(", ")}, delegating ${lengths || "nothing"}`;
 }
 
 function warningsAbout(server: ServerSettings): string[] {
@@ -74,12 +75,13 @@ export async function serve(options: ServeOptions): Promise<void> {
     if (!(options.quiet && (event.event === "lease" || event.event === "reconfigure")))
       print(event, describeServiceEvent(event));
   });
-  const service = await ServerService.start({ config, directory, onEvent });
+  const starting = ServerService.start({ config, directory, onEvent });
 
-  let reloading = Promise.resolve();
+  // A signal may come while many leases are still being loaded. It waits for them.
+  let reloading: Promise<unknown> = starting;
   const reload = async (): Promise<void> => {
     try {
-      const reconfiguring = await service.reload(readConfig(options));
+      const reconfiguring = await (await starting).reload(readConfig(options));
       print({ event: "reloaded", reconfiguring }, `reloaded; clients to reconfigure: ${reconfiguring}`);
     } catch (error) {
       for (const line of messageOf(error).split("\n")) warn(line);
@@ -87,10 +89,11 @@ export async function serve(options: ServeOptions): Promise<void> {
     }
   };
   process.on("SIGHUP", () => {
-    reloading = reloading.then(reload);
+    reloading = reloading.then(reload, () => {});
   });
   const stopped = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
 
+  const service = await starting;
   const interfaces = interfacesOf(config.server);
   const links = config.server.links.map(describeLink).join("; ");
   print(
@@ -100,5 +103,5 @@ export async function serve(options: ServeOptions): Promise<void> {
   for (const message of warningsAbout(config.server)) warn(message);
   await stopped;
   await reloading;
-  service.close();
+  await service.close();
 }

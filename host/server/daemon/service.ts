@@ -4,24 +4,27 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { ServerConfig } from "../../config/server.ts";
 import { interfacesOf } from "../../config/server-flags.ts";
+import { recordTtl } from "../../config/server-times.ts";
 import { type Clock, systemClock } from "../../core/clock.ts";
 import { systemRandom } from "../../core/random.ts";
 import { serveStatus } from "../../daemon/control.ts";
 import type { NameEvent } from "../../dns/registrar.ts";
-import { messageOf, UsageError } from "../../errors.ts";
+import { causeOf, UsageError } from "../../errors.ts";
 import type { LifetimeLimit } from "../assign.ts";
 import { randomDuid } from "../duid.ts";
 import { DhcpServer } from "../server.ts";
+import { inBackground, type Steps } from "../steps.ts";
 import type { Client, Peer, ServerEvent } from "../types.ts";
+import { Inbox } from "./inbox.ts";
 import { LeaseFile, readLeaseFile } from "./lease-file.ts";
 import { ClientNames } from "./names.ts";
+import { Outbox } from "./outbox.ts";
 import { DelegatedRoutes } from "./routes.ts";
 import { ServerSockets, type Transport, type TransportListener } from "./sockets.ts";
 import { statusOf } from "./status.ts";
 
 /** The lease file holds the reconfigure keys. */
 const OWNER_ONLY = 0o700;
-const WRITE_RETRY_MS = 1000;
 
 export type ServiceEvent = ServerEvent | NameEvent | { event: "warning"; message: string };
 
@@ -36,10 +39,7 @@ export interface ServiceOptions {
   transport?(listener: TransportListener): Transport;
 }
 
-/**
- * A server with its sockets, its files and its DNS updates. Answers wait until the end of the event loop's turn, when one
- * write puts all their leases on disk. If that fails they are not sent.
- */
+/** A server with its sockets, its files, its routes and its DNS updates. */
 export class ServerService {
   readonly #options: ServiceOptions;
   readonly #clock: Clock;
@@ -48,11 +48,11 @@ export class ServerService {
   readonly #names: ClientNames | undefined;
   readonly #transport: Transport;
   readonly #routes: DelegatedRoutes;
+  readonly #inbox: Inbox;
+  readonly #outbox: Outbox;
+  #config: ServerConfig;
   #routedInterfaces = new Set<string | undefined>();
   #lock: Server | undefined;
-  #outbox: [Uint8Array, Peer][] = [];
-  #flushing: NodeJS.Immediate | undefined;
-  #writeFailedAt: number | undefined;
 
   static async start(options: ServiceOptions): Promise<ServerService> {
     mkdirSync(options.directory, { recursive: true, mode: OWNER_ONLY });
@@ -64,7 +64,7 @@ export class ServerService {
       await service.#open();
       return service;
     } catch (error) {
-      service?.close();
+      await service?.close();
       lock.close();
       throw error;
     }
@@ -79,12 +79,24 @@ export class ServerService {
     const generation = Math.max((identity?.generation ?? 0) + 1, Math.floor((clock.date() ?? 0) / 1000));
     this.#options = options;
     this.#clock = clock;
-    this.#names =
-      config.server.dns_update &&
-      new ClientNames(join(directory, "names"), config.server.dns_update, clock, onEvent, warn);
+    this.#config = config;
+    const { dns_update } = config.server;
+    const ttl = (): number => recordTtl(this.#config.server);
+    this.#names = dns_update && new ClientNames(join(directory, "names"), dns_update, ttl, clock, onEvent, warn);
     for (const client of clients) this.#names?.follow(client);
     this.#routes = new DelegatedRoutes(clock, warn);
-    const listener: TransportListener = { receive: (payload, peer) => this.#server.receive(payload, peer), warn };
+    this.#inbox = new Inbox({
+      handle: (payload, peer) => (this.#outbox.isFull ? this.#discard(peer) : this.#server.receive(payload, peer)),
+      discard: (peer) => this.#discard(peer),
+    });
+    this.#outbox = new Outbox(clock, {
+      write: () => this.#leases.flush(),
+      send: (payload, peer) => this.#transport.send(payload, peer),
+      failed: (error) =>
+        warn(`cannot write leases to ${directory} (${causeOf(error)}); no client is answered until that is mended`),
+      recovered: () => warn(`leases can be written to ${directory} again`),
+    });
+    const listener: TransportListener = { receive: (payload, peer) => this.#inbox.add(payload, peer), warn };
     this.#transport = options.transport?.(listener) ?? new ServerSockets(listener);
     this.#leases = new LeaseFile(path, clock, { duid, generation }, () => this.#server.clients());
     this.#server = new DhcpServer({
@@ -92,10 +104,7 @@ export class ServerService {
       registersNames: this.#names !== undefined,
       ownAddress: (name) => this.#transport.ownAddress(name),
       save: (client) => this.#save(client),
-      send: (payload, peer) => {
-        this.#outbox.push([payload, peer]);
-        this.#flushSoon();
-      },
+      send: (payload, peer, type) => this.#outbox.add(payload, peer, type),
     });
   }
 
@@ -103,38 +112,38 @@ export class ServerService {
     return this.#server.duid;
   }
 
-  /** Returns how many clients will be sent a Reconfigure. If it throws, the old configuration stays. */
+  /** One at a time. Returns how many clients will be sent a Reconfigure. If it throws, the old configuration stays. */
   async reload(config: ServerConfig): Promise<number> {
-    const first = this.#options.config;
-    if (
-      config.server.duid !== first.server.duid ||
-      !isDeepStrictEqual(config.server.dns_update, first.server.dns_update)
-    ) {
+    const before = this.#config.server;
+    if (config.server.duid !== before.duid || !isDeepStrictEqual(config.server.dns_update, before.dns_update)) {
       throw new UsageError("server.duid and server.dns_update cannot change in a running server; restart it");
     }
     await this.#transport.listen(interfacesOf(config.server));
-    this.#routeAll(config);
-    return this.#server.reload(config);
+    this.#config = config;
+    await inBackground(this.#routeAll());
+    return inBackground(this.#server.reloadInSteps(config));
   }
 
-  close(): void {
+  /** Answers that are ready still leave. */
+  async close(): Promise<void> {
+    this.#inbox.close();
     this.#server.close();
-    this.#flush();
+    await this.#outbox.drain();
     this.#transport.close();
-    this.#names?.close();
-    this.#leases.close();
+    await Promise.all([this.#names?.close(), this.#leases.close()]);
     this.#lock?.close();
   }
 
   async #open(): Promise<void> {
-    this.#leases.flush();
-    await this.#transport.listen(interfacesOf(this.#options.config.server));
-    this.#routeAll(this.#options.config);
+    await this.#leases.flush();
+    await this.#transport.listen(interfacesOf(this.#config.server));
+    await inBackground(this.#routeAll());
   }
 
-  #routeAll({ server }: ServerConfig): void {
-    this.#routedInterfaces = new Set(server.links.filter((link) => link.route_prefixes).map((link) => link.interface));
-    for (const client of this.#server.clients()) this.#route(client);
+  *#routeAll(): Steps {
+    const links = this.#config.server.links.filter((link) => link.route_prefixes);
+    this.#routedInterfaces = new Set(links.map((link) => link.interface));
+    for (const client of this.#server.clients()) yield this.#route(client);
   }
 
   #route(client: Client): void {
@@ -145,34 +154,12 @@ export class ServerService {
     this.#leases.save(client);
     this.#names?.follow(client);
     this.#route(client);
-    this.#flushSoon();
+    this.#outbox.writeSoon();
   }
 
-  #flushSoon(): void {
-    this.#flushing ??= setImmediate(() => this.#flush());
-  }
-
-  #flush(): void {
-    const answers = this.#outbox;
-    clearImmediate(this.#flushing);
-    this.#flushing = undefined;
-    this.#outbox = [];
-    if (this.#write()) for (const [payload, peer] of answers) this.#transport.send(payload, peer);
-  }
-
-  #write(): boolean {
-    const { onEvent, directory } = this.#options;
-    const failedAt = this.#writeFailedAt;
-    if (failedAt !== undefined && this.#clock.now() < failedAt + WRITE_RETRY_MS) return false;
-    try {
-      this.#leases.flush();
-      this.#writeFailedAt = undefined;
-      if (failedAt !== undefined) onEvent({ event: "warning", message: `leases can be written to ${directory} again` });
-    } catch (error) {
-      this.#writeFailedAt = this.#clock.now();
-      const message = `cannot write leases to ${directory} (${messageOf(error)}); no client is answered until that is mended`;
-      if (failedAt === undefined) onEvent({ event: "warning", message });
-    }
-    return this.#writeFailedAt === undefined;
+  #discard({ address }: Peer): void {
+    const { counters } = this.#server;
+    counters["drop.overload"] = (counters["drop.overload"] ?? 0) + 1;
+    this.#options.onEvent({ event: "drop", reason: "overload", from: address });
   }
 }

@@ -9,8 +9,8 @@ import type { OwnAddress } from "../options.ts";
 import type { Peer } from "../types.ts";
 
 const RESCAN_MS = 1000;
-/** About a thousand messages. Behind a longer queue, clients would have asked again before their answer left. */
-const RECEIVE_BUFFER_BYTES = 1 << 19;
+/** Some thousand messages, for the moments when the process does not run. Linux grants at most net.core.rmem_max. */
+const RECEIVE_BUFFER_BYTES = 1 << 22;
 
 /** One address to listen at. Node does not say where a datagram was sent to, so each address gets a socket. */
 interface Binding {
@@ -93,7 +93,9 @@ export class ServerSockets implements Transport {
       socketAt(peer.interface, peer.localAddress) ??
       socketAt("", peer.localAddress) ??
       socketAt(peer.interface, ALL_RELAYS_AND_SERVERS);
-    if (peer.port > 0) socket?.send(payload, peer.port, scoped(peer.address, peer.interface));
+    // On Linux a socket at this group is tied to its interface, and naming that again costs three system calls.
+    const isTied = process.platform === "linux" && peer.localAddress === ALL_RELAYS_AND_SERVERS;
+    if (peer.port > 0) socket?.send(payload, peer.port, isTied ? peer.address : scoped(peer.address, peer.interface));
   }
 
   ownAddress(interfaceName: string): OwnAddress | undefined {
@@ -129,7 +131,9 @@ export class ServerSockets implements Transport {
       socket.close();
       this.#open.delete(key);
     }
-    const failures = [];
+    const failures = this.#interfaces
+      .filter((name) => !this.#own.has(name))
+      .map((name) => ({ message: `${name} is down or has no link-local address; waiting for it`, isFatal: false }));
     for (const [key, binding] of wanted) {
       try {
         if (!this.#open.has(key) && !this.#isClosed) await this.#bind(key, binding);
