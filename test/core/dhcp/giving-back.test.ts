@@ -127,3 +127,14 @@ test("a Release that finds no carrier is sent at the next start", () => {
   bench.start();
   expect(server.awaits("release").iaPd[0].prefixes).toMatchObject([{ prefix: PREFIX }]);
 });
+
+test("the LAN hears that a prefix is over before its Release leaves", () => {
+  const { bench, clock } = bound(both(), {}, { links: ["wan", "lan"] });
+  clock.advance("1min");
+  const order = [];
+  for (const link of Object.values(bench.links)) link.send = (packet) => order.push(toHex(packet));
+  void bench.gateway.stop({ release: true });
+  // Both lifetimes of a prefix information option, a reserved word, and the start of the prefix.
+  expect(order[0]).toMatch(/^.{80}86.*00000000000000000000000020010db80100/);
+  expect(order.at(-1)).toMatch(/^.{96}08/);
+});

@@ -216,3 +216,15 @@ test("a link that comes up on a MAC whose lease has run out leaves it", () => {
   expect(server.awaits("solicit").iaLl[0].blocks).toMatchObject([{ address: SAI }]);
   expect(bench.links.wan.mac).toMatch(/^.2:/);
 });
+
+test("neighbours are told of the new MAC for each address in use", () => {
+  const { bench, server } = renewedWith(ll("0e:00:00:00:00:20"));
+  server.awaits("renew");
+  bench.links.wan.sent();
+  server.replies({ ...both(), ...ll(SAI, { valid: 0 }) });
+  // An advertisement with the Override flag, for the address, with a target link-layer address.
+  const advertisement = /^.{80}8800.{4}2000000020010db800010000000000000000001002010e0000000020$/;
+  expect(bench.links.wan.sent().map(({ packet }) => toHex(packet))).toContainEqual(
+    expect.stringMatching(advertisement),
+  );
+});
