@@ -6,7 +6,16 @@ import { now } from "../node/time";
 import { ADDRESS_SIZE, MAC_SIZE } from "../wire/address";
 import { addressOf, writeU8, writeU32 } from "../wire/bytes";
 import { ALL_RELAYS_AND_SERVERS, OptionCode } from "../wire/dhcpv6";
-import { ETHERNET_BLOCK, EXTRA_MACS_AT, formatOf, IaFormat, PREFIX_LENGTH_AT } from "../wire/dhcpv6-leases";
+import {
+  ETHERNET_BLOCK,
+  EXTRA_MACS_AT,
+  excludedSize,
+  formatOf,
+  IaFormat,
+  PREFIX_LENGTH_AT,
+  writeExcluded,
+} from "../wire/dhcpv6-leases";
+import { OPTION_HEADER_SIZE } from "../wire/options";
 import { Port } from "../wire/udp";
 import { client, config, During, isForOneServer, isIn, link, server } from "./client";
 import { ADDRESSES, firstMatch, LEASES, mark, nextMatch, Standing, sortsOf } from "./holdings";
@@ -70,6 +79,13 @@ function putLease(format: IaFormat, lease: Entry): void {
   const isMac = DHCP_EXTENSIONS && format.type === LeaseType.Mac;
   const body = putBlankLease(format, isMac ? lease.metric : lease.prefixLength);
   memory.copy(body + format.addressAt, addressOf(lease.address), isMac ? MAC_SIZE : ADDRESS_SIZE);
+  // A prefix goes back with the one excluded from it (RFC 6603 §6.1). Saved state could hold any length.
+  const excluded = format.type === LeaseType.Prefix && isIn(During.Releasing) ? lease.metric : 0;
+  if (!DHCP_EXTENSIONS || excluded <= lease.prefixLength || excluded > 128) return;
+  const size = excludedSize(excluded, lease.prefixLength);
+  putU32((OptionCode.PrefixExclude << 16) | size);
+  writeExcluded(reserve(size), lease.via, excluded, lease.prefixLength);
+  closeOption(body - OPTION_HEADER_SIZE);
 }
 
 /** `size` is a prefix's length, or the number of extra MACs. Returns the option's body. */

@@ -2,6 +2,7 @@
 import { LeaseType, Notice } from "../generated/boundary";
 import { DHCP_EXTENSIONS } from "../limits";
 import { INFINITE } from "../node/time";
+import { UNSPECIFIED } from "../wire/address";
 import { addressOf, readU32 } from "../wire/bytes";
 import { findFailure } from "../wire/dhcpv6";
 import { formatOf, IAID_SIZE, IaFormat, IaTimes, isIaWhole } from "../wire/dhcpv6-leases";
@@ -14,25 +15,18 @@ import { readPreferenceStatus } from "./preferred-prefix";
 import { findSuffix } from "./suffix";
 
 export const enum Walk {
-  /** Changes nothing but `grant` and the counters. */
+  /** Changes nothing but the findings below and the counters. */
   Survey,
   KeepOffer,
   Take,
 }
 
-/** What the last walk found. */
-@unmanaged
-class Grant {
-  /** The LeaseType bits with a usable lease. */
-  types: u32;
-  /** The earliest of those IAs (RFC 8415 §18.2.4). */
-  t1S: u32;
-  t2S: u32;
-  hasUnwantedAddress: bool;
-  suffix: Option | null;
-}
-
-export const grant = changetype<Grant>(memory.data(offsetof<Grant>(), 4));
+/** What the last walk found: the LeaseType bits with a usable lease, and the earliest times of those IAs. */
+export let grantedTypes: u32 = 0;
+export let grantedT1S: u32 = 0;
+export let grantedT2S: u32 = 0;
+export let grantedSuffix: Option | null = null;
+export let hasUnwantedAddress: bool = false;
 
 /** The IA of this format with the client's IAID. Any other was not asked for, and is skipped unread. */
 function findIa(format: IaFormat): Option | null {
@@ -52,9 +46,11 @@ export function areIasWhole(): bool {
 }
 
 export function walkIas(walk: Walk): void {
-  memory.fill(addressOf(grant), 0, offsetof<Grant>());
-  grant.t1S = INFINITE;
-  grant.t2S = INFINITE;
+  grantedTypes = 0;
+  grantedSuffix = null;
+  hasUnwantedAddress = false;
+  grantedT1S = INFINITE;
+  grantedT2S = INFINITE;
   for (let types = client.wanted; types; types &= types - 1) {
     const ia = findIa(formatOf(types));
     if (ia) walkIa(walk, formatOf(types), ia);
@@ -62,9 +58,10 @@ export function walkIas(walk: Walk): void {
 }
 
 function walkIa(walk: Walk, format: IaFormat, ia: Option): void {
-  const hasTimes = format.iaSize > IAID_SIZE;
-  let t1S = hasTimes ? changetype<IaTimes>(ia.body).t1S : 0;
-  let t2S = hasTimes ? changetype<IaTimes>(ia.body).t2S : 0;
+  // An IA_TA has no times, which is like having them 0.
+  const times = changetype<IaTimes>(format.iaSize > IAID_SIZE ? ia.body : addressOf(UNSPECIFIED));
+  let t1S = times.t1S;
+  let t2S = times.t2S;
   if (t2S && t1S > t2S) {
     if (walk === Walk.Survey) link.notify(Notice.InvalidLease);
     return;
@@ -75,17 +72,21 @@ function walkIa(walk: Walk, format: IaFormat, ia: Option): void {
     if (DHCP_EXTENSIONS) readPreferenceStatus(first, ia.end);
   } else if (DHCP_EXTENSIONS && walk === Walk.Take) {
     const suffix = findSuffix(first, ia.end, format.type === LeaseType.Prefix);
-    if (suffix) grant.suffix = suffix;
+    if (suffix) grantedSuffix = suffix;
   }
 
   const shortestS = walkLeases(walk, format, first, ia.end);
   if (!shortestS) return;
-  grant.types |= format.type;
+  grantedTypes |= format.type;
   // Times left to the client are 0.5 and 0.8 of the shortest lifetime (RFC 8415 §14.2, §21.4).
-  if (!t2S) t2S = max(t1S, shortestS === INFINITE ? INFINITE : shortestS - shortestS / 5);
-  if (!t1S) t1S = t2S === INFINITE && shortestS === INFINITE ? INFINITE : min(shortestS - shortestS / 2, t2S - t2S / 4);
-  grant.t1S = min(grant.t1S, t1S);
-  grant.t2S = min(grant.t2S, t2S);
+  if (!t2S) t2S = max(t1S, lessOnePart(shortestS, 5));
+  if (!t1S) t1S = min(lessOnePart(shortestS, 2), lessOnePart(t2S, 4));
+  grantedT1S = min(grantedT1S, t1S);
+  grantedT2S = min(grantedT2S, t2S);
+}
+
+function lessOnePart(seconds: u32, parts: u32): u32 {
+  return seconds === INFINITE ? INFINITE : seconds - seconds / parts;
 }
 
 /** Returns the shortest preferred lifetime of the usable leases (the valid one, of a deprecated lease), or 0. */
@@ -109,8 +110,8 @@ function walkLeases(walk: Walk, format: IaFormat, first: usize, end: usize): u32
       if (DHCP_EXTENSIONS) findSuffix(lease.body + format.leaseSize, lease.end, false);
     }
     if (!validS) continue;
-    if (judgement !== Judgement.Usable) {
-      if (format.type & ADDRESSES) grant.hasUnwantedAddress = true;
+    if (DHCP_EXTENSIONS && judgement !== Judgement.Usable) {
+      if (format.type & ADDRESSES) hasUnwantedAddress = true;
       continue;
     }
     if (walk === Walk.KeepOffer) keepOffer();

@@ -5,6 +5,7 @@
 import { Entry, EntryKind, EntryState, LeaseType, Origin } from "../generated/boundary";
 import { EntryFlag, firstEntry, nextEntry, remove, withdraw } from "../node/entries";
 import { requestSave } from "../node/saved";
+import { secondsUntil } from "../node/time";
 import { client, link } from "./client";
 
 export const ADDRESSES: u32 = LeaseType.Address | LeaseType.Temporary;
@@ -67,17 +68,32 @@ export function nextMatch(query: u32, entry: Entry | null): Entry | null {
   return entry;
 }
 
+/** What else the walk of `sortsOf` finds. */
+let matchCount: u32 = 0;
+let longestMatchS: u32 = 0;
+
 /** The LeaseType and Holding bits of the query that something matches. */
 export function sortsOf(query: u32): u32 {
   let sorts: u32 = 0;
-  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) sorts |= sortOf(entry);
+  matchCount = 0;
+  longestMatchS = 0;
+  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) {
+    sorts |= sortOf(entry);
+    matchCount++;
+    longestMatchS = max(longestMatchS, secondsUntil(entry.validUntil));
+  }
   return sorts;
 }
 
 export function countOf(query: u32): u32 {
-  let count: u32 = 0;
-  for (let entry = firstMatch(query); entry; entry = nextMatch(query, entry)) count++;
-  return count;
+  sortsOf(query);
+  return matchCount;
+}
+
+/** What is left of the lease that lasts longest. */
+export function longestLifetimeS(): u32 {
+  sortsOf(LEASES | Standing.Held);
+  return longestMatchS;
 }
 
 /** The types of lease that the client has and keeps renewing. */

@@ -5,7 +5,7 @@ import { readU8 } from "../wire/bytes";
 import { OptionCode, Status } from "../wire/dhcpv6";
 import { Option } from "../wire/options";
 import { client, link } from "./client";
-import { grant, Walk, walkIas } from "./grant";
+import { grantedTypes, Walk, walkIas } from "./grant";
 import { LEASES, removeAll, Standing } from "./holdings";
 import { find, hasStatus } from "./incoming";
 import { beginRequest } from "./outcomes";
@@ -22,10 +22,10 @@ const UNBEATABLE: u32 = WITHOUT_RESERVE | (255 << PREFERENCE_SHIFT);
 /** Of the message just surveyed, which grants something. */
 export function rankOf(serverId: Option): u32 {
   const preference = find(OptionCode.Preference);
-  let rank = popcnt(grant.types);
+  let rank = popcnt(grantedTypes);
   if (preference && preference.length === 1) rank |= readU8(preference.body, 0) << PREFERENCE_SHIFT;
   // A server without a MAC in a wanted quadrant is the last resort (RFC 8948 §3.1).
-  if (!DHCP_EXTENSIONS || !(client.wanted & ~grant.types & LeaseType.Mac)) rank |= LACKS_NO_MAC;
+  if (!DHCP_EXTENSIONS || !(client.wanted & ~grantedTypes & LeaseType.Mac)) rank |= LACKS_NO_MAC;
   return isPassedOver(serverId.body, serverId.length) ? rank : rank | NOT_PASSED_OVER;
 }
 
@@ -44,7 +44,7 @@ export function considerOffer(serverId: Option, rank: u32): void {
   if (rank <= client.verdict) return;
   client.verdict = rank;
   adoptServer(serverId);
-  removeAll(grant.types | Standing.Hint);
+  removeAll(grantedTypes | Standing.Hint);
   walkIas(Walk.KeepOffer);
   if (rank >= UNBEATABLE || client.transmissions > 1) beginRequest();
 }

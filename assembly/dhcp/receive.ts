@@ -6,7 +6,7 @@ import { Message, MessageType, OptionCode, Status } from "../wire/dhcpv6";
 import { Ipv6Packet } from "../wire/ipv6";
 import { areOptionsWhole, Option } from "../wire/options";
 import { Client, client, config, During, isForOneServer, isIn } from "./client";
-import { areIasWhole, grant, Walk, walkIas } from "./grant";
+import { areIasWhole, grantedTypes, Walk, walkIas } from "./grant";
 import { ownDuid } from "./identity";
 import { find, findSeconds, hasStatus, openIncoming, options, optionsEnd, readFailure } from "./incoming";
 import { considerOffer, ignoreOffer, isGoodEnough, rankOf } from "./offers";
@@ -66,7 +66,7 @@ function receiveAnswer(isReply: bool, serverId: Option, source: Address): void {
   else {
     walkIas(Walk.Survey);
     if (!isIn(During.Soliciting)) receiveLeases(serverId, source);
-    else if (!grant.types) ignoreOffer();
+    else if (!grantedTypes) ignoreOffer();
     else {
       const rank = rankOf(serverId);
       if (isReply && isGoodEnough(rank)) receiveLeases(serverId, source);

@@ -8,8 +8,8 @@ import { OptionCode, Status } from "../wire/dhcpv6";
 import { Option } from "../wire/options";
 import { client, During, endExchange, isIn, link, Preferring, upstream } from "./client";
 import { renewWithin, takeConfiguration } from "./configuration";
-import { grant, Walk, walkIas } from "./grant";
-import { firstMatch, heldTypes, LEASES, nextMatch, removeAll, Standing } from "./holdings";
+import { grantedSuffix, grantedT1S, grantedT2S, grantedTypes, hasUnwantedAddress, Walk, walkIas } from "./grant";
+import { firstMatch, heldTypes, LEASES, longestLifetimeS, nextMatch, removeAll, Standing } from "./holdings";
 import { find, findSeconds, hasStatus, OPTION_UNSUPPORTED, options, optionsEnd, statuses } from "./incoming";
 import { abandonServer, beginRequest, forgetLeases } from "./outcomes";
 import { preferredPrefixes } from "./preferred-prefix";
@@ -54,14 +54,14 @@ export function receiveInformation(serverId: Option, source: Address): void {
 export function receiveLeases(serverId: Option, source: Address): void {
   const isExtending = isIn(During.Extending);
   if (DHCP_EXTENSIONS && preferredPrefixes() && isPreferenceRefused()) return;
-  if (!isExtending && hasStatus(Status.NotOnLink) && !grant.types) forgetLeases();
-  if (grant.types) removeAll(LEASES | Standing.Hint);
+  if (!isExtending && hasStatus(Status.NotOnLink) && !grantedTypes) forgetLeases();
+  if (grantedTypes) removeAll(LEASES | Standing.Hint);
   walkIas(Walk.Take);
 
   if (isExtending && hasStatus(Status.NoBinding)) {
     accept(serverId, source);
     beginRequest();
-  } else if (grant.types) bind(serverId, source);
+  } else if (grantedTypes) bind(serverId, source);
   else if (!isExtending) {
     link.notify(Notice.NothingOffered);
     abandonServer();
@@ -70,7 +70,7 @@ export function receiveLeases(serverId: Option, source: Address): void {
 }
 
 function isPreferenceRefused(): bool {
-  const isIgnored = grant.hasUnwantedAddress && !grant.types;
+  const isIgnored = hasUnwantedAddress && !grantedTypes;
   if (hasStatus(Status.NotOnLink) || (hasStatus(OPTION_UNSUPPORTED) && heldTypes())) {
     client.preferring = Preferring.GivenUp;
     endExchange();
@@ -84,20 +84,20 @@ function isPreferenceRefused(): bool {
 
 function bind(serverId: Option, source: Address): void {
   accept(serverId, source);
-  client.renewAt = afterSeconds(grant.t1S);
-  client.rebindAt = afterSeconds(grant.t2S);
+  client.renewAt = afterSeconds(grantedT1S);
+  client.rebindAt = afterSeconds(grantedT2S);
   client.refreshAt = 0;
   client.passedOver = 0;
   client.isLeased = true;
   // An IA that the Reply left out is asked for again before it runs out.
-  const leftOut = (client.wanted & ~grant.types) | Standing.Held;
+  const leftOut = (client.wanted & ~grantedTypes) | Standing.Held;
   for (let lease = firstMatch(leftOut); lease; lease = nextMatch(leftOut, lease)) {
     renewWithin(secondsUntil(lease.validUntil));
   }
   takeConfiguration(longestLifetimeS());
   if (DHCP_EXTENSIONS) {
     findSuffix(options, optionsEnd, false);
-    setSuffix(grant.suffix, find(OptionCode.SearchList));
+    setSuffix(grantedSuffix, find(OptionCode.SearchList));
   }
   saveIfStale();
 }
@@ -108,7 +108,6 @@ function accept(serverId: Option, source: Address): void {
   adoptServer(serverId);
   takeKey();
   noteUpstream(source);
-
   client.ordered = ClientState.Idle;
   client.mustRequest = false;
   client.mustVerify = false;
@@ -120,12 +119,4 @@ function noteUpstream(source: Address): void {
   if (!RELAY) return;
   upstream.set(source);
   client.answeredAt = now;
-}
-
-function longestLifetimeS(): u32 {
-  let longestS: u32 = 0;
-  for (let lease = firstMatch(LEASES | Standing.Held); lease; lease = nextMatch(LEASES | Standing.Held, lease)) {
-    longestS = max(longestS, secondsUntil(lease.validUntil));
-  }
-  return longestS;
 }

@@ -1,11 +1,14 @@
 /** Identity associations and the leases in them (RFC 8415 §21.4 to §21.6, §21.21, §21.22, RFC 8947 §11). */
 import { LeaseType } from "../generated/boundary";
+import { DHCP_EXTENSIONS } from "../limits";
 import { Address, addressAt, MAC_SIZE } from "./address";
-import { readU8, readU16, readU32, writeU8 } from "./bytes";
+import { addressOf, readU8, readU16, readU32, writeU8 } from "./bytes";
 import { HARDWARE_ETHERNET, OptionCode } from "./dhcpv6";
 import { areOptionsWhole, Option } from "./options";
 
 const HARDWARE_IEEE_802: u32 = 6;
+/** In the prefix exclude option it follows the length byte. */
+const SUBNET_ID_BIT: u32 = 8;
 
 /** How one kind of IA and its leases are laid out. Offsets count from the start of an option's body. */
 @unmanaged
@@ -64,7 +67,7 @@ export function isIaWhole(ia: Option, format: IaFormat): bool {
     if (lease.code !== format.leaseCode) continue;
     if (lease.length < format.leaseSize) return false;
     // The size of an LLADDR follows its kind of address. Other kinds than ours are skipped unread.
-    if (format.type === LeaseType.Mac && !isEthernetBlock(lease)) continue;
+    if (DHCP_EXTENSIONS && format.type === LeaseType.Mac && !isEthernetBlock(lease)) continue;
     if (!areOptionsWhole(lease.body + format.leaseSize, lease.end)) return false;
   }
   return true;
@@ -77,12 +80,27 @@ export function isIaWhole(ia: Option, format: IaFormat): bool {
 export function readExcluded(option: Option, prefix: Address, delegatedLength: u32): u32 {
   if (!option.length) return 0;
   const length = readU8(option.body, 0);
-  if (length <= delegatedLength || length > 128 || option.length !== (length - delegatedLength + 15) >> 3) return 0;
-  for (let bit: u32 = 0, to = delegatedLength; to < length; bit++, to++) {
-    const value = (readU8(option.body, 1 + (bit >> 3)) << (bit & 7)) & 0x80;
-    writeU8(prefix, to >> 3, readU8(prefix, to >> 3) | (value >> (to & 7)));
-  }
+  if (length <= delegatedLength || length > 128 || option.length !== excludedSize(length, delegatedLength)) return 0;
+  copyBits(option.body, SUBNET_ID_BIT, addressOf(prefix), delegatedLength, length - delegatedLength);
   return length;
+}
+
+export function excludedSize(length: u32, delegatedLength: u32): u32 {
+  return (SUBNET_ID_BIT + length - delegatedLength + 7) >> 3;
+}
+
+/** Fills in the body of that option, which is `excludedSize` zero bytes. */
+export function writeExcluded(body: usize, prefix: Address, length: u32, delegatedLength: u32): void {
+  writeU8(body, 0, length);
+  copyBits(addressOf(prefix), delegatedLength, body, SUBNET_ID_BIT, length - delegatedLength);
+}
+
+/** The bits of the target must be zero. */
+function copyBits(source: usize, from: u32, target: usize, to: u32, count: u32): void {
+  for (; count--; from++, to++) {
+    const bit = (readU8(source, from >> 3) << (from & 7)) & 0x80;
+    writeU8(target, to >> 3, readU8(target, to >> 3) | (bit >> (to & 7)));
+  }
 }
 
 /** Whether the body of a client preferred prefix option covers the address. */

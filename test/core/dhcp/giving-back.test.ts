@@ -9,8 +9,10 @@ import {
   bound,
   CLIENT,
   CLIENT_ADDRESS,
+  hex,
   na,
   PREFIX,
+  pd,
   prefixesOf,
   routesOf,
   SERVER,
@@ -137,4 +139,11 @@ test("the LAN hears that a prefix is over before its Release leaves", () => {
   // Both lifetimes of a prefix information option, a reserved word, and the start of the prefix.
   expect(order[0]).toMatch(/^.{80}86.*00000000000000000000000020010db80100/);
   expect(order.at(-1)).toMatch(/^.{96}08/);
+});
+
+test("a prefix is released with the prefix excluded from it", () => {
+  const { bench, server } = bound(pd({}, { prefix: "2001:db8:dead:bee0::/59", excluded: "2001:db8:dead:beef::/64" }));
+  void bench.gateway.stop({ release: true });
+  const option = "001a001f 00000000 00000000 3b 20010db8deadbee00000000000000000 0043 0002 40 78";
+  expect(toHex(server.awaits("release").datagram.payload)).toContain(toHex(hex(option)));
 });
