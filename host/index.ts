@@ -1,6 +1,13 @@
 /** The library. The virtual mesh is in `sixgate/sim`. */
 export { encodeConfig } from "./config/encode.ts";
 export { ConfigError } from "./config/load.ts";
+export {
+  decodeMplOption,
+  encodeMplOption,
+  type MplOption,
+  type MplParameters,
+  type MplSettings,
+} from "./config/mpl-parameters.ts";
 export { type Config, type ConfigInput, loadConfig, parseConfig } from "./config/schema.ts";
 export { parseServerConfig, type ServerConfig, type ServerConfigInput } from "./config/server.ts";
 export { type Clock, systemClock, type Timer, VirtualClock } from "./core/clock.ts";

@@ -4,7 +4,7 @@
  */
 
 /** A global costs seven bytes here and a record in WAMR's pool, so it has to save clearly more than that. */
-const LEAST_GAIN = 16;
+const LEAST_GAIN = 10;
 /** An offset below this takes one byte. */
 const SHORT_OFFSET = 128;
 

@@ -29,11 +29,19 @@ export async function buildRelease(target: string, outFile: string): Promise<voi
   // Once identical functions are merged, inlining the smallest saves bytes, and WAMR keeps a record for each function.
   binaryen.setAlwaysInlineMaxSize(3);
   optimised.optimize();
+  foldOffsets(optimised);
   optimised.runPasses(["generate-global-effects"]);
   optimised.optimize();
   const module = parseModule(poolConstants(optimised.emitText()));
   module.runPasses(["const-hoisting", "reorder-locals", "reorder-functions"]);
   writeFileSync(outFile, module.emitBinary());
+}
+
+/** Turns `load(p + 4)` into a load with an offset. The two differ only if the sum wraps, and no pointer here is negative. */
+function foldOffsets(module: binaryen.Module): void {
+  binaryen.setLowMemoryUnused(true);
+  module.runPasses(["optimize-added-constants-propagate"]);
+  binaryen.setLowMemoryUnused(false);
 }
 
 /**

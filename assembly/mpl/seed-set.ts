@@ -14,7 +14,8 @@ const MIN_HOLD_IN_HOPS: u32 = 32;
 /** A number further behind the minimum is more likely from a seed that restarted than from a copy still going round. */
 const RECENT_OFFSET: i32 = -32;
 
-const LONG_AGO_MS: u64 = u32.MAX_VALUE;
+/** A few quick messages say little of a new seed's pace, so they share at least this much time on offer. */
+const FIRST_LAP_HOLD_MS: u64 = 900_000;
 
 export const FIRST_BIT: u64 = 1 << 63;
 
@@ -86,12 +87,15 @@ export class Seed extends Address {
    * again: before they forget the seed, and before the seed, at its present pace, is half the sequence space ahead.
    */
   countMessage(): u64 {
-    if (++this.lapMessages % LAP_MESSAGES === 0) {
+    const count = <u32>++this.lapMessages % LAP_MESSAGES;
+    let byPace = now - this.lastLapStartedAt;
+    if (!count) {
       this.lastLapStartedAt = this.lapStartedAt;
       this.lapStartedAt = now;
+    } else if (this.lastLapStartedAt === this.lapStartedAt) {
+      byPace = max(byPace * (2 * LAP_MESSAGES), FIRST_LAP_HOLD_MS) / count;
     }
-    const byPace = max<u64>(now - this.lastLapStartedAt, MIN_HOLD_IN_HOPS * this.domain.hopMs);
-    return min(byPace, this.domain.seedLifetimeMs >> 1);
+    return min(max<u64>(byPace, MIN_HOLD_IN_HOPS * this.domain.hopMs), this.domain.seedLifetimeMs >> 1);
   }
 }
 
@@ -132,8 +136,7 @@ export function addSeed(domain: Domain, minSequence: u32): Seed | null {
   seed.domain = domain;
   seed.minSequence = <u8>minSequence;
   seed.lapStartedAt = now;
-  // Until a lap is done, the pace sets no limit.
-  seed.lastLapStartedAt = now - LONG_AGO_MS;
+  seed.lastLapStartedAt = now;
   seed.keepAlive();
   return seed;
 }

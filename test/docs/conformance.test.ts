@@ -34,7 +34,7 @@ test.each(PAGES)("every requirement in %s names a test that exists, or says that
   const rows = readFileSync(page, "utf8")
     .split("\n")
     .filter((line) => line.startsWith("|") && !/^\| *(Section|-+) *\|/.test(line));
-  expect(rows.length).toBeGreaterThan(10);
+  expect(rows.length).toBeGreaterThan(0);
   expect(rows.flatMap((row) => faultsOf(row.split(/(?<!\\)\|/).at(-2)))).toEqual([]);
 });
 

@@ -59,6 +59,18 @@ test("a healed partition catches up through control messages", () => {
   expect(network.nodes.slice(1).map(numbers)).toEqual(Array(5).fill(range(21)));
 });
 
+test("a partition early in a seed's life brings back no old message", () => {
+  for (const missed of [140, 200, 250]) {
+    const network = mesh(4);
+    send(network, range(20), "500ms");
+    network.isCut = (a, b) => a + b === 3;
+    send(network, range(missed, 20), "500ms");
+    network.isCut = () => false;
+    send(network, range(300, 20 + missed), "500ms");
+    expect(numbers(network.nodes[1])).toEqual(range(320 + missed));
+  }
+});
+
 test("a node whose carrier returns catches up after all timers have stopped", () => {
   const network = mesh(2);
   network.nodes[1].links.mesh.setCarrier(false);
