@@ -6,12 +6,9 @@ import { Address } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { isAdvertised } from "./learn";
 
-export function isSlaacAddress(entry: Entry, link: Link): bool {
-  return entry.kind === <u32>EntryKind.Address && entry.link === link.index && isAdvertised(entry);
-}
-
 export function isFormedIn(entry: Entry, link: Link, prefix: Address): bool {
-  return isSlaacAddress(entry, link) && entry.address.network === prefix.network;
+  const isOnLink = entry.kind === <u32>EntryKind.Address && entry.link === link.index;
+  return isOnLink && isAdvertised(entry) && entry.address.network === prefix.network;
 }
 
 /** A stable address keeps these in the spare word of its `Probe`. */

@@ -19,6 +19,8 @@ import {
 import { Link } from "../node/link";
 import { requestSave } from "../node/saved";
 import { afterSeconds, isDue } from "../node/time";
+import { Address } from "../wire/address";
+import { addressOf, readU32, writeU32 } from "../wire/bytes";
 import { MEDIUM_PREFERENCE } from "../wire/router";
 import { configOf, SUBNET_LENGTH, scratch, stateOf } from "./state";
 
@@ -51,14 +53,19 @@ export function carve(link: Link): void {
   stateOf(link).trouble = trouble;
 }
 
+function networkNumberOf(address: Address): u64 {
+  return ((<u64>readU32(address, 0)) << 32) | readU32(address, 4);
+}
+
 /** Puts that /64 of the prefix in `scratch`, if it has so many. An excluded prefix is stepped over (RFC 6603). */
 function findSubnet(prefix: Entry, subnet: u32): bool {
-  let network = bswap(prefix.address.network) + subnet;
+  let network = networkNumberOf(prefix.address) + subnet;
   if (prefix.metric) {
     const excludedCount = (<u64>1) << (SUBNET_LENGTH - min(prefix.metric, SUBNET_LENGTH));
-    if (network >= bswap(prefix.via.network)) network += excludedCount;
+    if (network >= networkNumberOf(prefix.via)) network += excludedCount;
   }
-  scratch.network = bswap(network);
+  writeU32(addressOf(scratch), 0, <u32>(network >> 32));
+  writeU32(addressOf(scratch), 4, <u32>network);
   scratch.identifier = 0;
   return prefix.prefixLength <= SUBNET_LENGTH && scratch.sharesPrefix(prefix.address, prefix.prefixLength);
 }

@@ -150,7 +150,7 @@ function takeParameters(link: Link, message: RouterAdvertisement): void {
   parameters.retransmitMs = min(message.retransmitMs, MAX_RETRANSMIT_MS);
   if (parameters.retransmitMs) link.retransmitMs = parameters.retransmitMs;
   const digest = crc32(addressOf(parameters), addressOf(parameters) + LinkParameters.SIZE);
-  if (digest !== stateOf(link).digest)
-    link.emit(EventKind.LinkParameters, 0, addressOf(parameters), LinkParameters.SIZE);
-  stateOf(link).digest = digest;
+  const state = stateOf(link);
+  if (digest !== state.digest) link.emit(EventKind.LinkParameters, 0, addressOf(parameters), LinkParameters.SIZE);
+  state.digest = digest;
 }

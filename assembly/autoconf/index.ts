@@ -22,11 +22,12 @@ import { receiveSolicitation, tickAdvertising } from "./advertise";
 import { sendAdvertisement } from "./advertisement";
 import { carve, ND_VALID_LIMIT_S, sweepDerived } from "./carve";
 import { receiveAdvertisement } from "./discovery";
+import { doubtAdvertised } from "./learn";
 import { generateUla, loadManualEntries } from "./manual";
 import { applyPolicy, startDhcp } from "./policy";
 import { gatherServers } from "./resolvers";
 import { restoreSecret, saveSecret } from "./secret";
-import { tickAddresses } from "./slaac";
+import { tickStableAddress } from "./slaac";
 import { startSoliciting, tickSoliciting } from "./solicit";
 import { config, configOf, LinkState, stateOf } from "./state";
 
@@ -55,6 +56,7 @@ export function start(): void {
 
 export function followCarrier(link: Link): void {
   memory.fill(addressOf(stateOf(link)), 0, offsetof<LinkState>());
+  if (link.isUp) doubtAdvertised(link);
   if (config.dhcpStart === <u32>DhcpStart.AtOnce) startDhcp(link);
 }
 
@@ -95,12 +97,10 @@ function has(link: Link, duties: u32): bool {
 function tickLink(link: Link): void {
   const state = stateOf(link);
   const wasReady = state.isReady;
-  const discovers = has(link, AutoconfDuty.Discover);
-  if (discovers) tickAddresses(link);
-  const origins = originsOfAddresses(link);
+  const origins = tickAddresses(link);
   // Nothing is sent from the link-local address until it is known to be ours (RFC 7084 W-2).
   state.isReady = includes(origins, Origin.LinkLocal);
-  if (discovers) {
+  if (has(link, AutoconfDuty.Discover)) {
     if (state.isReady) {
       if (!wasReady) startSoliciting(link);
       tickSoliciting(link);
@@ -112,11 +112,12 @@ function tickLink(link: Link): void {
   }
 }
 
-/** A bit for each Origin that the link has an address of, or will have unless it is a duplicate. */
-function originsOfAddresses(link: Link): u32 {
+/** Returns a bit for each Origin that the link has an address of, or will have unless it is a duplicate. */
+function tickAddresses(link: Link): u32 {
   let origins: u32 = 0;
   for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
     if (entry.kind !== <u32>EntryKind.Address || entry.link !== link.index) continue;
+    if (entry.origin === <u32>Origin.Advertisement) tickStableAddress(link, entry);
     const leastState = entry.origin === <u32>Origin.LinkLocal ? EntryState.Preferred : EntryState.Waiting;
     if (entry.state >= <u32>leastState) origins |= 1 << entry.origin;
   }

@@ -1,5 +1,5 @@
 /** Puts what advertisements say into the entry table, within their share of it. */
-import { Entry, EntryState, Notice, Origin } from "../generated/boundary";
+import { Entry, EntryKind, EntryState, Notice, Origin } from "../generated/boundary";
 import {
   MAX_ADVERTISED_DNS,
   MAX_ADVERTISED_ENTRIES,
@@ -9,6 +9,7 @@ import {
   MAX_TEMPORARY_ADDRESSES,
 } from "../limits/autoconf";
 import { commitDraft, draft, findDraft, firstEntry, linkOf, nextEntry, remove } from "../node/entries";
+import { Link } from "../node/link";
 import { afterSeconds, now, SECOND } from "../node/time";
 
 /** What is counted together. The three between these go by their EntryKind. */
@@ -25,8 +26,28 @@ const LIMIT_BY_SHARE = memory.data<u8>([
   <u8>MAX_TEMPORARY_ADDRESSES,
 ]);
 
+/** Time for three solicitations and their answers. */
+const DOUBT_S: u32 = 15;
+
 export function isAdvertised(entry: Entry): bool {
   return entry.origin === <u32>Origin.Advertisement || entry.origin === <u32>Origin.Temporary;
+}
+
+/** The deadline, unless it is more than so many seconds away. */
+export function noLaterThan(deadline: u64, seconds: u32): u64 {
+  return min(deadline, afterSeconds(seconds));
+}
+
+/**
+ * Carrier is back, perhaps on another network: what no router repeats soon is gone. DNS servers go at once, since one
+ * network's may fill their share and leave no room for the next one's.
+ */
+export function doubtAdvertised(link: Link): void {
+  for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
+    if (entry.link !== link.index || !isAdvertised(entry)) continue;
+    entry.validUntil = noLaterThan(entry.validUntil, entry.kind === <u32>EntryKind.Dns ? 0 : DOUBT_S);
+    entry.preferredUntil = noLaterThan(entry.preferredUntil, DOUBT_S);
+  }
 }
 
 /** Commits the draft of a route or a DNS server. */

@@ -6,9 +6,9 @@ import { probeOf } from "../node/probe";
 import { randomBelow } from "../node/random";
 import { afterMs, afterSeconds, isDue, tickAgain } from "../node/time";
 import { PrefixOption } from "../wire/router";
-import { isFormedIn, isSlaacAddress, stableOf } from "./addresses";
+import { isFormedIn, stableOf } from "./addresses";
 import { setStableIdentifier } from "./identifier";
-import { learn } from "./learn";
+import { learn, noLaterThan } from "./learn";
 import { config, SUBNET_LENGTH } from "./state";
 import { limitTemporaryDraft, tickTemporary } from "./temporary";
 
@@ -28,7 +28,7 @@ export function autoconfigure(link: Link, option: PrefixOption, knowsRouterMac: 
     beginDraft(EntryKind.Address, link, entry.origin, entry.address, SUBNET_LENGTH);
     draft.preferredUntil = preferredUntil;
     // A forged advertisement cannot end an address sooner than in two hours (RFC 4862 §5.5.3 e).
-    draft.validUntil = max(validUntil, min(entry.validUntil, afterSeconds(TWO_HOURS_S)));
+    draft.validUntil = max(validUntil, noLaterThan(entry.validUntil, TWO_HOURS_S));
     if (entry.origin === <u32>Origin.Temporary) limitTemporaryDraft(probeOf(entry).spare);
     else {
       hasStable = true;
@@ -48,12 +48,9 @@ export function autoconfigure(link: Link, option: PrefixOption, knowsRouterMac: 
   learn();
 }
 
-export function tickAddresses(link: Link): void {
-  for (let entry = firstEntry(); entry; entry = nextEntry(entry)) {
-    if (!isSlaacAddress(entry, link) || entry.origin === <u32>Origin.Temporary) continue;
-    if (entry.state === <u32>EntryState.Duplicate) retry(link, entry);
-    if (config.temporaryPreferredS) tickTemporary(link, entry);
-  }
+export function tickStableAddress(link: Link, entry: Entry): void {
+  if (entry.state === <u32>EntryState.Duplicate) retry(link, entry);
+  if (config.temporaryPreferredS) tickTemporary(link, entry);
 }
 
 /** Takes the next identifier (RFC 7217 §6). With none left, the same one is probed again now and then. */

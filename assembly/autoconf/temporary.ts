@@ -4,12 +4,12 @@ import { beginDraft, draft, firstEntry, nextEntry, remove } from "../node/entrie
 import { Link } from "../node/link";
 import { probeOf } from "../node/probe";
 import { fillRandom, randomBelow } from "../node/random";
-import { afterMs, afterSeconds, isDue, now, SECOND } from "../node/time";
+import { afterMs, isDue, now, SECOND } from "../node/time";
 import { Address } from "../wire/address";
 import { addressOf } from "../wire/bytes";
 import { isFormedIn, stableOf } from "./addresses";
 import { unreserved } from "./identifier";
-import { learn } from "./learn";
+import { learn, noLaterThan } from "./learn";
 import { config, SUBNET_LENGTH } from "./state";
 
 /** RFC 8981 §3.8. */
@@ -19,16 +19,16 @@ const REGEN_MARGIN_MS: u32 = 2000;
 /** Shortens the draft's lifetimes to what is left to an address that was born at that second (RFC 8981 §3.4). */
 export function limitTemporaryDraft(bornAtS: u32): void {
   const ageS = clockS() - bornAtS;
-  draft.preferredUntil = min(draft.preferredUntil, endOf(config.temporaryPreferredS, ageS));
-  draft.validUntil = min(draft.validUntil, endOf(config.temporaryValidS, ageS));
+  draft.preferredUntil = noLaterThan(draft.preferredUntil, leftOf(config.temporaryPreferredS, ageS));
+  draft.validUntil = noLaterThan(draft.validUntil, leftOf(config.temporaryValidS, ageS));
 }
 
 function clockS(): u32 {
   return <u32>(now / SECOND);
 }
 
-function endOf(lifetimeS: u32, ageS: u32): u64 {
-  return afterSeconds(lifetimeS - min(ageS, lifetimeS));
+function leftOf(lifetimeS: u32, ageS: u32): u32 {
+  return lifetimeS - min(ageS, lifetimeS);
 }
 
 /** Keeps one temporary address preferred for as long as the prefix is (RFC 8981 §3.5). */

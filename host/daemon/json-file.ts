@@ -1,6 +1,7 @@
 import { readFileSync, renameSync, statSync } from "node:fs";
 import type { z } from "zod";
-import { tolerating } from "./error-code.ts";
+import { fileErrorOf } from "../errors.ts";
+import { hasCode, tolerating } from "./error-code.ts";
 
 const LARGEST_FILE_BYTES = 1 << 20;
 
@@ -21,7 +22,9 @@ export function readJsonFile<T>(path: string, schema: z.ZodType<T>, warn: Warn):
     const result = schema.safeParse(size > LARGEST_FILE_BYTES ? null : JSON.parse(readFileSync(path, "utf8")));
     if (result.success) return result.data;
   } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
+    // A file that another user left is sound, and its lease is worth keeping.
+    if (hasCode(error, "EACCES")) throw new Error(`cannot read ${fileErrorOf(path, error)}; chown it to this user`);
+    if (!(error instanceof SyntaxError) && !hasCode(error, "EIO", "EISDIR", "EBADMSG")) throw error;
   }
   setAside(path, "is damaged or from a newer sixgate", warn);
   return undefined;

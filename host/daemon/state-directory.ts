@@ -1,7 +1,8 @@
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { fileErrorOf } from "../errors.ts";
+import { causeOf, UsageError } from "../errors.ts";
+import { hasCode } from "./error-code.ts";
 
 export const SYSTEM_STATE_DIRECTORY = "/var/lib/sixgate";
 
@@ -15,11 +16,13 @@ export function defaultStateDirectory(): string {
 
 /** Makes the folder if need be, and returns its absolute path. */
 export function prepareStateDirectory(path: string): string {
+  if (path === "") throw new UsageError("--state-dir is empty; give a folder");
   try {
     mkdirSync(path, { recursive: true });
     accessSync(path, constants.W_OK);
     return resolve(path);
   } catch (error) {
-    throw new Error(`cannot keep state in ${fileErrorOf(path, error)}; name another folder with --state-dir`);
+    const cause = hasCode(error, "EEXIST") ? "not a directory" : causeOf(error);
+    throw new Error(`cannot keep state in ${path}: ${cause}; name another folder with --state-dir`);
   }
 }

@@ -1,13 +1,16 @@
+import { randomBytes } from "node:crypto";
 import { tolerating } from "../daemon/error-code.ts";
-import { addLinkLocal, deviceIndexOf, listAddresses, removeLinkLocal } from "../linux/addresses.ts";
+import { addLinkLocal, deviceIndexOf, type FoundAddress, listAddresses, removeLinkLocal } from "../linux/addresses.ts";
+import { claim } from "../linux/claim.ts";
 import type { Descriptor } from "../linux/descriptor.ts";
 import { changeDevice, type Device, decodeDevice, findDevice } from "../linux/devices.ts";
 import { ANY_SOURCE, Groups, NO_SOURCE, type SourceFilter } from "../linux/groups.ts";
+import { LinkLocalAlias } from "../linux/link-local-alias.ts";
 import { Announcements, Family, type Message, subscribe } from "../linux/netlink.ts";
 import { PacketSockets } from "../linux/packet-sockets.ts";
 import type { System } from "../linux/system.ts";
 import { isLinkLocal } from "../net/address.ts";
-import { linkLocalOf } from "../net/mac.ts";
+import { linkLocalOf, MAC_LENGTH, readMac } from "../net/mac.ts";
 import type { Link, LinkListener } from "./link.ts";
 
 export interface InterfaceOptions {
@@ -23,9 +26,13 @@ export class InterfaceLink implements Link {
   readonly #proxiedGroups = new Groups();
   #listener: LinkListener | undefined;
   #announcements: Descriptor | undefined;
+  #claim: Descriptor | undefined;
   #sockets: PacketSockets | undefined;
   #device: Device | undefined;
   #isUp = false;
+  /** The address that the link speaks from, once the kernel has it. */
+  #linkLocal: string | undefined;
+  #alias: LinkLocalAlias | undefined;
   #addedLinkLocal: string | undefined;
   #reportedDuplicate = false;
 
@@ -44,6 +51,12 @@ export class InterfaceLink implements Link {
     return this.#device;
   }
 
+  /** Fails if another daemon manages the interface. `close` gives it up. */
+  claim(): void {
+    this.#claim ??= claim(this.name);
+    if (!this.#claim) throw new Error(`another sixgate manages ${this.name}; stop it first`);
+  }
+
   open(listener: LinkListener): void {
     this.#listener = listener;
     this.#announcements = subscribe(Announcements.Links | Announcements.Addresses, (message) => this.#hear(message));
@@ -51,12 +64,16 @@ export class InterfaceLink implements Link {
   }
 
   send(packet: Uint8Array): void {
-    if (!this.mac || !this.#sockets?.send(packet, this.mac)) this.#listener?.drop("send-failed");
+    if (!this.#sockets?.send(this.#alias?.toWire(packet) ?? packet, this.mac)) this.#listener?.drop("send-failed");
   }
 
   setMac(mac: string): void {
     const device = this.#device;
     if (!device) return;
+    if (!device.mac) {
+      if (this.#linkLocal) this.#alias = new LinkLocalAlias(linkLocalOf(mac), this.#linkLocal);
+      return;
+    }
     this.system.attempt(`give ${this.name} the MAC ${mac}`, () => {
       this.system.changeMac(device, mac);
       this.#device = { ...device, mac };
@@ -97,17 +114,24 @@ export class InterfaceLink implements Link {
     const found = findDevice(this.system.netlink, this.name);
     if (found?.index !== this.#device?.index || found?.mac !== this.mac) this.#report(false);
     if (found?.index !== this.#device?.index) {
-      this.#detach();
-      if (found?.mac) this.#attach(found, listener);
+      if (this.#device) this.#detach();
+      if (found) this.#attach(found, listener);
     } else this.#device = found;
-    this.#report(this.#device?.hasCarrier === true && this.#prepareLinkLocal(this.#device));
+    const linkLocal = this.#device?.hasCarrier ? this.#prepareLinkLocal(this.#device) : undefined;
+    if (!this.mac && linkLocal !== this.#linkLocal) this.#report(false);
+    this.#linkLocal = linkLocal;
+    this.#report(linkLocal !== undefined);
   }
 
   #attach(device: Device, listener: LinkListener): void {
+    this.claim();
     for (const [key, value] of Object.entries(this.options.settings))
       this.system.settings.set(`conf/${this.name}/${key}`, value);
     if (!device.isEnabled) changeDevice(this.system.netlink, device.index, { isEnabled: true });
-    this.#sockets = new PacketSockets(device, this.options.ports, listener);
+    this.#sockets = new PacketSockets(device, this.options.ports, {
+      packet: (packet) => listener.packet(this.#alias?.toCore(packet) ?? packet),
+      drop: (reason) => listener.drop(reason),
+    });
     this.#device = device;
     for (const groups of [this.#groups, this.#proxiedGroups]) groups.moveTo(device.index);
   }
@@ -115,15 +139,19 @@ export class InterfaceLink implements Link {
   #detach(): void {
     this.#sockets?.close();
     for (const groups of [this.#groups, this.#proxiedGroups]) groups.moveTo(undefined);
+    this.#claim?.close();
+    this.#claim = undefined;
+    this.#alias = undefined;
     this.#sockets = undefined;
     this.#device = undefined;
   }
 
   /** The core speaks from the address that follows from the MAC. Answers reach it only once the kernel has that too. */
-  #prepareLinkLocal({ index, mac = "" }: Device): boolean {
+  #prepareLinkLocal({ index, mac }: Device): string | undefined {
     const { netlink } = this.system;
-    const wanted = linkLocalOf(mac);
-    const found = listAddresses(netlink, index).find(({ address }) => address === wanted);
+    const addresses = listAddresses(netlink, index);
+    const wanted = mac ? linkLocalOf(mac) : this.#linkLocalWithoutMac(addresses);
+    const found = addresses.find(({ address }) => address === wanted);
     if (!found) {
       tolerating(["EEXIST"], () => addLinkLocal(netlink, index, wanted, true));
       this.#addedLinkLocal = wanted;
@@ -132,7 +160,13 @@ export class InterfaceLink implements Link {
       this.system.warn(`another machine on ${this.name} uses ${wanted}; give one of them another MAC`);
     }
     this.#reportedDuplicate = found?.isDuplicate === true;
-    return found !== undefined && !found.isTentative;
+    return found && !found.isTentative ? wanted : undefined;
+  }
+
+  /** The one that PPP, a modem's manager or the kernel gave the interface, and until there is one, a random one. */
+  #linkLocalWithoutMac(addresses: readonly FoundAddress[]): string {
+    const given = addresses.find(({ address }) => isLinkLocal(address) && address !== this.#addedLinkLocal);
+    return given?.address ?? this.#addedLinkLocal ?? linkLocalOf(readMac(randomBytes(MAC_LENGTH)));
   }
 
   #removeOwnLinkLocal(): void {

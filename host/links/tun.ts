@@ -24,7 +24,7 @@ function isForMesh(packet: Buffer): boolean {
   return packet[DESTINATION] === 0xff && (packet.readUInt8(DESTINATION + 1) & 0xf) > LINK_SCOPE;
 }
 
-function create(name: string): Descriptor {
+export function createTun(name: string): Descriptor {
   const request = Buffer.alloc(IFREQ_LENGTH);
   request.write(name);
   request.writeUInt16LE(IFF_TUN | IFF_NO_PI | IFF_TUN_EXCL, IFNAMSIZ);
@@ -48,7 +48,7 @@ export class TunDevice {
     system: System,
     onMulticast: (packet: Uint8Array) => void,
   ) {
-    this.#device = create(name);
+    this.#device = createTun(name);
     this.index = findDevice(system.netlink, name)?.index ?? 0;
     this.#device.setUp((device) => {
       system.settings.set(`conf/${name}/disable_ipv6`, 0);

@@ -8,10 +8,12 @@ import { getSystemErrorMap } from "node:util";
 import koffi, { type node } from "koffi";
 
 export const AF_INET6 = 10;
+export const SOCK_STREAM = 1;
 export const SOCK_DGRAM = 2;
 export const SOCK_RAW = 3;
 export const SOL_SOCKET = 1;
 export const IPPROTO_IPV6 = 41;
+const SO_BINDTODEVICE = 25;
 const SOCK_NONBLOCK = 0x800;
 const SOCK_CLOEXEC = 0x80000;
 
@@ -42,6 +44,11 @@ export function uint32(...values: number[]): Buffer {
   return Buffer.from(Uint32Array.from(values).buffer);
 }
 
+/** struct sockaddr_in6. */
+export function socketAddress(address: Uint8Array, port = 0, deviceIndex = 0): Buffer {
+  return Buffer.concat([Uint8Array.of(AF_INET6, 0, port >> 8, port), uint32(0), address, uint32(deviceIndex)]);
+}
+
 function check(result: number): number {
   if (result < 0) throw new SystemError(koffi.errno());
   return result;
@@ -58,6 +65,11 @@ export class Descriptor {
 
   static socket(family: number, type: number, protocol = 0): Descriptor {
     return new Descriptor(check(socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol)));
+  }
+
+  /** For options on a socket that Node owns and will close. */
+  static borrow(number: number): Descriptor {
+    return new Descriptor(number);
   }
 
   static device(path: string): Descriptor {
@@ -77,6 +89,10 @@ export class Descriptor {
 
   bind(address: Uint8Array): void {
     check(bind(this.#number, address, address.length));
+  }
+
+  bindToDevice(name: string): void {
+    this.setOption(SOL_SOCKET, SO_BINDTODEVICE, Buffer.from(`${name}\0`));
   }
 
   setOption(level: number, name: number, value: Uint8Array): void {

@@ -8,9 +8,11 @@ const IFLA_ADDRESS = 1;
 const IFLA_IFNAME = 3;
 const IFLA_MTU = 4;
 const IFF_UP = 0x1;
+const IFF_LOOPBACK = 0x8;
 const IFF_RUNNING = 0x40;
 const IFF_LOWER_UP = 0x10000;
 const ARPHRD_ETHER = 1;
+const MINIMUM_MTU = 1280;
 const WORKING = IFF_UP | IFF_RUNNING | IFF_LOWER_UP;
 
 /** A network interface, as the kernel has it now. */
@@ -20,6 +22,7 @@ export interface Device {
   /** Undefined unless it frames as Ethernet does, which Wi-Fi, bridges and VLANs do too. */
   readonly mac: string | undefined;
   readonly mtu: number;
+  readonly isLoopback: boolean;
   readonly isEnabled: boolean;
   readonly hasCarrier: boolean;
 }
@@ -33,12 +36,13 @@ export function decodeDevice(body: Buffer): Device {
     name: attributes.get(IFLA_IFNAME)?.subarray(0, -1).toString() ?? "",
     mac: address && body.readUInt16LE(2) === ARPHRD_ETHER ? readMac(address) : undefined,
     mtu: attributes.get(IFLA_MTU)?.readUInt32LE() ?? 0,
+    isLoopback: (flags & IFF_LOOPBACK) !== 0,
     isEnabled: (flags & IFF_UP) !== 0,
     hasCarrier: (flags & WORKING) === WORKING,
   };
 }
 
-function listDevices(netlink: Netlink): Device[] {
+export function listDevices(netlink: Netlink): Device[] {
   return netlink.list(Family.Link, Buffer.alloc(IFINFOMSG_LENGTH)).map(decodeDevice);
 }
 
@@ -64,10 +68,14 @@ export function requireInterfaces(names: readonly string[]): void {
   const netlink = new Netlink();
   const devices = listDevices(netlink);
   netlink.close();
-  const usable = devices.filter(({ mac }) => mac).map(({ name }) => name);
-  const wrong = names.find((name) => !usable.includes(name));
-  if (wrong === undefined) return;
-  const exists = devices.some(({ name }) => name === wrong);
-  const cause = exists ? `the interface ${wrong} has no Ethernet address` : `there is no interface ${wrong}`;
-  throw new UsageError(`${cause}; ${usable.length > 0 ? `use one of ${usable.join(", ")}` : "none here can be used"}`);
+  const usable = devices.filter(({ isLoopback }) => !isLoopback).map(({ name }) => name);
+  const choice = usable.length > 0 ? `use one of ${usable.join(", ")}` : "none here can be used";
+  for (const name of names) {
+    const device = devices.find((candidate) => candidate.name === name);
+    if (!device) throw new UsageError(`there is no interface ${name}; ${choice}`);
+    if (device.isLoopback) throw new UsageError(`the interface ${name} leads to no other machine; ${choice}`);
+    if (device.mtu < MINIMUM_MTU) {
+      throw new UsageError(`the interface ${name} has an MTU of ${device.mtu}; IPv6 needs ${MINIMUM_MTU} or more`);
+    }
+  }
 }

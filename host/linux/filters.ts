@@ -3,21 +3,21 @@ import { IPV6_HEADER, Protocol } from "../net/packet.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
 import { type Descriptor, pointerTo, SOL_SOCKET } from "./descriptor.ts";
 
-export const ETHERNET_HEADER = 14;
-
 const SO_ATTACH_FILTER = 26;
 const LOAD_WORD = 0x20;
 const LOAD_HALF = 0x28;
 const LOAD_BYTE = 0x30;
-const JUMP_IF_EQUAL = 0x15;
+export const JUMP_IF_EQUAL = 0x15;
 const JUMP_IF_AT_LEAST = 0x35;
 const RETURN = 0x06;
 const PACKET_TYPE = 0xfffff004;
 const DEVICE_INDEX = 0xfffff008;
+/** SKF_NET_OFF: where the IPv6 header starts, whatever framing comes before it. */
+const NETWORK = 0xfff00000;
 const PACKET_OTHERHOST = 3;
-const NEXT_HEADER = ETHERNET_HEADER + 6;
-const DESTINATION = ETHERNET_HEADER + 24;
-const PAYLOAD = ETHERNET_HEADER + IPV6_HEADER;
+const NEXT_HEADER = NETWORK + 6;
+const DESTINATION = NETWORK + 24;
+const PAYLOAD = NETWORK + IPV6_HEADER;
 const MULTICAST = 0xff;
 const FIRST_LISTENER_OR_DISCOVERY_TYPE = 130;
 const WHOLE_PACKET = 0xffff;

@@ -1,6 +1,5 @@
 import { addressBytes } from "../net/address.ts";
-import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, uint32 } from "./descriptor.ts";
-import { socketAddress } from "./packet-sockets.ts";
+import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, socketAddress, uint32 } from "./descriptor.ts";
 
 const MCAST_JOIN_GROUP = 42;
 const MCAST_BLOCK_SOURCE = 43;

@@ -1,81 +1,34 @@
 /** Puts objects in the kernel and takes them out. Each carries a mark, and only what carries it is ever removed. */
 import { tolerating } from "../daemon/error-code.ts";
-import { addressBytes } from "../net/address.ts";
-import { Protocol } from "../net/packet.ts";
-import { encodeAddress, listAddresses } from "./addresses.ts";
-import { AF_INET6, uint32 } from "./descriptor.ts";
+import { decodeAddress, encodeAddress, listAddresses } from "./addresses.ts";
+import type { Descriptor } from "./descriptor.ts";
 import { addRouterNeighbour, removeRouterNeighbour } from "./neighbours.ts";
 import {
-  decodeAttributes,
-  encodeBody,
+  Announcements,
+  DELETE,
   Family,
+  type Message,
   type Netlink,
   NLM_F_CREATE,
   NLM_F_EXCL,
   NLM_F_REPLACE,
+  subscribe,
 } from "./netlink.ts";
-import {
-  type KernelAddress,
-  type KernelObject,
-  type KernelRoute,
-  type KernelRule,
-  MARK,
-  secondsLeft,
-} from "./objects.ts";
+import { type KernelAddress, type KernelObject, MARK } from "./objects.ts";
+import { decodeRoute, encodeRoute, encodeRule, isMarkedRule, listRoutes, listRules } from "./routes.ts";
 
-/** struct rtmsg and struct fib_rule_hdr are laid out alike. */
-const RTMSG_LENGTH = 12;
-const RTMSG_PROTOCOL = 5;
-const RTMSG_TYPE = 7;
-const RTA_DST = 1;
-const RTA_SRC = 2;
-const RTA_OIF = 4;
-const RTA_GATEWAY = 5;
-const RTA_PRIORITY = 6;
-const RTA_PREFSRC = 7;
-const RTA_TABLE = 15;
-const RTA_EXPIRES = 23;
-const RTN_UNICAST = 1;
-const RTN_MULTICAST = 5;
-const RTN_UNREACHABLE = 7;
-const RTNH_F_ONLINK = 4;
-const FRA_IIFNAME = 3;
-const FRA_SUPPRESS_PREFIXLEN = 14;
-const FRA_PROTOCOL = 21;
-const FRA_IP_PROTO = 22;
-const FRA_DPORT_RANGE = 24;
-const FR_ACT_TO_TBL = 1;
-const FR_ACT_PROHIBIT = 8;
 const ALREADY_GONE = ["ESRCH", "ENOENT", "ENODEV", "ENXIO", "EADDRNOTAVAIL"];
 
-function encodeRoute(route: KernelRoute, now: number): Buffer {
-  const destination = addressBytes(route.address);
-  const type = route.device === undefined ? RTN_UNREACHABLE : destination[0] === 0xff ? RTN_MULTICAST : RTN_UNICAST;
-  const header = Uint8Array.of(AF_INET6, route.length, 0, 0, 0, MARK, 0, type);
-  // A DHCPv6 address brings no on-link prefix, so nothing else tells the kernel that a global next hop is a neighbour.
-  return encodeBody(Buffer.concat([header, uint32(route.nextHop ? RTNH_F_ONLINK : 0)]), {
-    [RTA_DST]: destination,
-    [RTA_OIF]: route.device === undefined ? undefined : uint32(route.device),
-    [RTA_GATEWAY]: route.nextHop === undefined ? undefined : addressBytes(route.nextHop),
-    [RTA_PRIORITY]: uint32(route.metric),
-    [RTA_PREFSRC]: route.source === undefined ? undefined : addressBytes(route.source),
-    [RTA_TABLE]: uint32(route.table),
-    [RTA_EXPIRES]: uint32(secondsLeft(route.validUntil, now, 1)),
-  });
+function isLoss({ type, body }: Message): boolean {
+  if (type === Family.Address + DELETE) return decodeAddress(body).isMarked;
+  if (type === Family.Route + DELETE) return decodeRoute(body).protocol === MARK;
+  return type === Family.Rule + DELETE && isMarkedRule(body);
 }
 
-function encodeRule({ from, to, tos = 0, table, arrivingOn, udpPorts, longerThan, priority }: KernelRule): Buffer {
-  const action = table === undefined ? FR_ACT_PROHIBIT : FR_ACT_TO_TBL;
-  return encodeBody(Uint8Array.of(AF_INET6, to?.length ?? 0, from?.length ?? 0, tos, 0, 0, 0, action, 0, 0, 0, 0), {
-    [RTA_DST]: to?.length ? addressBytes(to.address) : undefined,
-    [RTA_SRC]: from?.length ? addressBytes(from.address) : undefined,
-    [FRA_IIFNAME]: arrivingOn === undefined ? undefined : Buffer.from(`${arrivingOn}\0`),
-    [RTA_PRIORITY]: uint32(priority),
-    [RTA_TABLE]: table === undefined ? undefined : uint32(table),
-    [FRA_SUPPRESS_PREFIXLEN]: longerThan === undefined ? undefined : uint32(longerThan),
-    [FRA_PROTOCOL]: Uint8Array.of(MARK),
-    [FRA_IP_PROTO]: udpPorts && Uint8Array.of(Protocol.Udp),
-    [FRA_DPORT_RANGE]: udpPorts && uint32(udpPorts[0] | (udpPorts[1] << 16)),
+/** Calls back when something that carries the mark may have left the kernel, whoever took it out. */
+export function watchLosses(onLoss: () => void): Descriptor {
+  return subscribe(Announcements.Addresses | Announcements.Routes | Announcements.Rules, (message) => {
+    if (!message || isLoss(message)) onLoss();
   });
 }
 
@@ -108,19 +61,14 @@ export class Kernel {
     });
   }
 
-  /** Removes what a killed run left on these devices and, for a run with an uplink, what belongs to no device. */
-  sweep(devices: readonly number[], hasUplink: boolean): void {
+  /** Removes what a killed run left on these devices and, unless it may be another daemon's, what belongs to no device. */
+  sweep(devices: readonly number[], isOnlyRouter: boolean): void {
     const { netlink } = this;
     const remove = (family: Family, body: Buffer): void => tolerating(ALREADY_GONE, () => netlink.delete(family, body));
-    const everything = uint32(AF_INET6, 0, 0);
-    for (const body of netlink.list(Family.Route, everything)) {
-      if (body[RTMSG_PROTOCOL] !== MARK) continue;
-      const device = decodeAttributes(body, RTMSG_LENGTH).get(RTA_OIF)?.readUInt32LE() ?? 0;
-      if (body[RTMSG_TYPE] === RTN_UNREACHABLE ? hasUplink : devices.includes(device)) remove(Family.Route, body);
+    for (const { protocol, isUnreachable, device, body } of listRoutes(netlink)) {
+      if (protocol === MARK && (isUnreachable ? isOnlyRouter : devices.includes(device))) remove(Family.Route, body);
     }
-    for (const body of hasUplink ? netlink.list(Family.Rule, everything) : []) {
-      if (decodeAttributes(body, RTMSG_LENGTH).get(FRA_PROTOCOL)?.[0] === MARK) remove(Family.Rule, body);
-    }
+    for (const body of isOnlyRouter ? listRules(netlink).filter(isMarkedRule) : []) remove(Family.Rule, body);
     for (const found of devices.flatMap((device) => listAddresses(netlink, device))) {
       if (found.isMarked) remove(Family.Address, found.body);
     }

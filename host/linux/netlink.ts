@@ -27,7 +27,7 @@ export enum Family {
   Neighbour = 28,
   Rule = 32,
 }
-const DELETE = 1;
+export const DELETE = 1;
 const GET = 2;
 
 export interface Message {
@@ -116,6 +116,8 @@ export enum Announcements {
   Links = 0x1,
   Neighbours = 0x4,
   Addresses = 0x100,
+  Routes = 0x400,
+  Rules = 0x40000,
 }
 
 /** Hears of changes. `onChange` gets undefined when the kernel had more to tell than fitted, so anything may have changed. */

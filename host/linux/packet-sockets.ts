@@ -1,9 +1,18 @@
 import { hasCode } from "../daemon/error-code.ts";
 import { macBytes } from "../net/mac.ts";
 import { fillChecksum, IPV6_HEADER } from "../net/packet.ts";
-import { AF_INET6, Descriptor, IPPROTO_IPV6, SOCK_DGRAM, SOCK_RAW, SOL_SOCKET, uint32 } from "./descriptor.ts";
+import {
+  AF_INET6,
+  Descriptor,
+  IPPROTO_IPV6,
+  SOCK_DGRAM,
+  SOCK_RAW,
+  SOL_SOCKET,
+  socketAddress,
+  uint32,
+} from "./descriptor.ts";
 import type { Device } from "./devices.ts";
-import { allMulticast, attachFilter, ETHERNET_HEADER, type Filter, NOTHING, unicastControl } from "./filters.ts";
+import { allMulticast, attachFilter, type Filter, NOTHING, unicastControl } from "./filters.ts";
 
 const AF_PACKET = 17;
 const SOL_PACKET = 263;
@@ -11,9 +20,10 @@ const PACKET_ADD_MEMBERSHIP = 1;
 const PACKET_MR_ALLMULTI = 2;
 const PACKET_VNET_HDR = 15;
 const SO_REUSEADDR = 2;
-const SO_BINDTODEVICE = 25;
 const IPPROTO_RAW = 255;
+const IPV6_MULTICAST_LOOP = 19;
 const IPV6_V6ONLY = 26;
+const ETHERNET_HEADER = 14;
 const ETHERTYPE_IPV6 = [0x86, 0xdd];
 /** struct virtio_net_hdr, which says of each frame whether its checksum was left for the hardware to fill in. */
 const OFFLOAD_HEADER = 10;
@@ -21,11 +31,7 @@ const NEEDS_CHECKSUM = 1;
 const DESTINATION = 24;
 const LARGEST_FRAME = 1 << 16;
 
-export function socketAddress(address: Uint8Array, port = 0, deviceIndex = 0): Buffer {
-  return Buffer.concat([Uint8Array.of(AF_INET6, 0, port >> 8, port), uint32(0), address, uint32(deviceIndex)]);
-}
-
-/** Carries whole IPv6 packets between the core and one Ethernet-like interface. */
+/** Carries whole IPv6 packets between the core and one interface. */
 export class PacketSockets {
   readonly #all: Descriptor[] = [];
   readonly #buffer = Buffer.alloc(OFFLOAD_HEADER + LARGEST_FRAME);
@@ -44,6 +50,7 @@ export class PacketSockets {
       this.#frames = this.#listen(allMulticast(device.index));
       this.#frames.setOption(SOL_PACKET, PACKET_ADD_MEMBERSHIP, uint32(device.index, PACKET_MR_ALLMULTI, 0, 0));
       this.#routed = this.#sendOnlySocket(SOCK_RAW, IPPROTO_RAW);
+      this.#routed.setOption(IPPROTO_IPV6, IPV6_MULTICAST_LOOP, uint32(0));
       for (const port of ports) this.#hold(port);
     } catch (error) {
       this.close();
@@ -51,10 +58,12 @@ export class PacketSockets {
     }
   }
 
-  /** Returns whether the kernel took the packet. It finds the next hop for unicast. */
-  send(packet: Uint8Array, ownMac: string): boolean {
+  /** Returns whether the kernel took the packet. It finds the next hop for unicast, and does all framing but Ethernet's. */
+  send(packet: Uint8Array, ownMac: string | undefined): boolean {
     const destination = packet.subarray(DESTINATION, IPV6_HEADER);
-    if (destination[0] !== 0xff) return this.#routed.send(packet, socketAddress(destination, 0, this.device.index));
+    if (destination[0] !== 0xff || !ownMac) {
+      return this.#routed.send(packet, socketAddress(destination, 0, this.device.index));
+    }
     // RFC 2464 §7
     const header = Uint8Array.of(0x33, 0x33, ...destination.subarray(12), ...macBytes(ownMac), ...ETHERTYPE_IPV6);
     return this.#frames.send(Buffer.concat([Buffer.alloc(OFFLOAD_HEADER), header, packet]));
@@ -72,18 +81,19 @@ export class PacketSockets {
   }
 
   #listen(filter: Filter): Descriptor {
-    const socket = this.#open(AF_PACKET, SOCK_RAW, 0, filter);
-    socket.setOption(SOL_PACKET, PACKET_VNET_HDR, uint32(1));
+    const isEthernet = this.device.mac !== undefined;
+    const socket = this.#open(AF_PACKET, isEthernet ? SOCK_RAW : SOCK_DGRAM, 0, filter);
+    if (isEthernet) socket.setOption(SOL_PACKET, PACKET_VNET_HDR, uint32(1));
     socket.bind(Buffer.concat([Uint8Array.of(AF_PACKET, 0, ...ETHERTYPE_IPV6), uint32(this.device.index, 0, 0, 0)]));
     socket.listen(
       this.#buffer,
-      (frame) => this.#receive(frame),
+      (frame) => (isEthernet ? this.#receiveFrame(frame) : this.listener.packet(frame)),
       (error) => hasCode(error, "ENETDOWN") || this.listener.drop("receive-failed"),
     );
     return socket;
   }
 
-  #receive(frame: Buffer): void {
+  #receiveFrame(frame: Buffer): void {
     const padded = frame.subarray(OFFLOAD_HEADER + ETHERNET_HEADER);
     const packet = padded.subarray(0, IPV6_HEADER + (padded.length < IPV6_HEADER ? 0 : padded.readUInt16BE(4)));
     this.listener.packet(frame.readUInt8(0) & NEEDS_CHECKSUM ? fillChecksum(packet) : packet);
@@ -91,7 +101,7 @@ export class PacketSockets {
 
   #sendOnlySocket(type: number, protocol: number): Descriptor {
     const socket = this.#open(AF_INET6, type, protocol, NOTHING);
-    socket.setOption(SOL_SOCKET, SO_BINDTODEVICE, Buffer.from(`${this.device.name}\0`));
+    socket.bindToDevice(this.device.name);
     return socket;
   }
 

@@ -1,6 +1,7 @@
 import type { Clock, Timer } from "../core/clock.ts";
 import { tolerating } from "../daemon/error-code.ts";
 import type { Descriptor } from "./descriptor.ts";
+import { listDevices } from "./devices.ts";
 import { decodeNeighbour, probeNeighbour } from "./neighbours.ts";
 import { Announcements, Family, type Message, type Netlink, subscribe } from "./netlink.ts";
 
@@ -13,6 +14,11 @@ export interface Router {
 
 function keyOf({ device, address }: Router): string {
   return `${address}%${device}`;
+}
+
+/** The kernel fails every neighbour of a link that goes down, and tells of that first. */
+function hasCarrier(netlink: Netlink, device: number): boolean {
+  return listDevices(netlink).some((found) => found.index === device && found.hasCarrier);
 }
 
 /**
@@ -51,7 +57,7 @@ export class RouterWatch {
     const found = message?.type === Family.Neighbour ? decodeNeighbour(message.body) : undefined;
     if (!found || !this.#routers.has(keyOf(found))) return;
     if (found.isReachable && this.#silent.delete(keyOf(found))) this.onChange(found, true);
-    else if (found.hasFailed && !this.isSilent(found)) {
+    else if (found.hasFailed && !this.isSilent(found) && hasCarrier(this.netlink, found.device)) {
       this.#silent.set(keyOf(found), found);
       // The kernel says the same of an entry that someone deleted. Then this brings the router back at once.
       this.#probe(found);

@@ -33,6 +33,9 @@ export interface DaemonStatus extends GatewayStatus {
   readonly memoryBytes: number;
 }
 
+/** Longer than Ethernet takes to negotiate, and the kernel to check a link-local address. */
+const CARRIER_PATIENCE_MS = 8000;
+
 type Defer = (undo: () => unknown) => void;
 
 /** Runs a gateway on this machine until it is told to stop. However it ends, the machine is left as it was found. */
@@ -117,6 +120,13 @@ async function run({ config, report, stopRequested, trace, ...options }: DaemonO
     tun: linux?.tunName,
     stateDirectory,
   });
+
+  const patience = clock.at(clock.now() + CARRIER_PATIENCE_MS, () => {
+    for (const { name } of gateway.status().links.filter(({ up }) => !up)) {
+      warn(`${name} is not up yet, so sixgate waits for it; check its cable or radio`);
+    }
+  });
+  defer(() => patience.cancel());
 
   ({ release } = await stopRequested);
   isOrderly = true;

@@ -1,7 +1,7 @@
 import { relaysFor } from "../config/dhcp.ts";
 import type { LinkRole } from "../config/links.ts";
 import type { Config, LinkSettings } from "../config/schema.ts";
-import type { Clock } from "../core/clock.ts";
+import type { Clock, Timer } from "../core/clock.ts";
 import type { Warn } from "../daemon/json-file.ts";
 import { messageOf } from "../errors.ts";
 import type { GatewayEvent } from "../gateway/events.ts";
@@ -9,9 +9,12 @@ import type { Gateway } from "../gateway/gateway.ts";
 import type { LinkParameters } from "../generated/boundary.ts";
 import { InterfaceLink, type InterfaceOptions } from "../links/interface.ts";
 import { TunDevice } from "../links/tun.ts";
+import { claim } from "../linux/claim.ts";
+import type { Descriptor } from "../linux/descriptor.ts";
 import { findDevice } from "../linux/devices.ts";
+import { Handover } from "../linux/handover.ts";
 import { Installer } from "../linux/installer.ts";
-import { Kernel } from "../linux/kernel.ts";
+import { Kernel, watchLosses } from "../linux/kernel.ts";
 import { applyLinkParameters } from "../linux/link-parameters.ts";
 import type { KernelObject } from "../linux/objects.ts";
 import { plan, planDhcpBarrier } from "../linux/plan.ts";
@@ -21,6 +24,10 @@ import { System } from "../linux/system.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
 
 const DEFAULT_TUN = "mpl0";
+/** The claim on it stands for the routes and rules that belong to no interface. */
+const LOOPBACK = "lo";
+/** Long enough for a flush to end, and it bounds a fight with a program that keeps removing things. */
+const REPAIR_DELAY_MS = 1000;
 
 export interface RouterEvent {
   readonly event: "router";
@@ -57,6 +64,9 @@ export class LinuxHost {
   readonly #kernel: Kernel;
   readonly #installer: Installer;
   readonly #parameters = new Map<string, LinkParameters>();
+  readonly #handover: Handover;
+  readonly #descriptors: Descriptor[] = [];
+  #repair: Timer | undefined;
   #barrier: KernelObject[] = [];
   #routers: RouterWatch | undefined;
   #tun: TunDevice | undefined;
@@ -66,6 +76,7 @@ export class LinuxHost {
     this.#system = system;
     this.#kernel = new Kernel(system.netlink);
     this.#installer = new Installer(this.#kernel, options.warn);
+    this.#handover = new Handover(system, options.clock);
     this.links = new Map(
       options.interfaces.map((link) => [
         link.name,
@@ -83,9 +94,10 @@ export class LinuxHost {
     const { config, interfaces, clock, report } = this.options;
     const { netlink, settings } = this.#system;
     const hasRole = (wanted: LinkRole): boolean => interfaces.some(({ role }) => role === wanted);
+    for (const link of this.links.values()) link.claim();
     this.#openTun(gateway);
     const devices = interfaces.flatMap(({ name }) => findDevice(netlink, name)?.index ?? []);
-    this.#kernel.sweep(devices, hasRole("uplink") || hasRole("lan"));
+    this.#kernel.sweep(devices, (hasRole("uplink") || hasRole("lan")) && this.#claimRouting());
     if (config.linux.forwarding ?? hasRole("lan")) settings.enableForwarding();
     this.#barrier = planDhcpBarrier(interfaces, config.border.dhcp_peers);
     this.#routers = new RouterWatch(netlink, clock, ({ device, address }, reachable) => {
@@ -93,15 +105,35 @@ export class LinuxHost {
       const link = [...this.links.values()].find((candidate) => candidate.device?.index === device);
       report({ event: "router", link: link?.name ?? "", address, reachable });
     });
+    this.#descriptors.push(watchLosses(() => this.#repairSoon(gateway)));
     gateway.on("event", (event) => this.#follow(gateway, event));
   }
 
-  /** Takes out what was installed and puts back what was changed. The gateway has closed the links by now. */
+  /** Takes out what was installed and puts back what was changed. */
   close(): void {
+    this.#repair?.cancel();
     this.#routers?.close();
     this.#installer.apply([], this.options.clock.now());
     this.#tun?.close();
     this.#system.close();
+    this.#handover.close();
+    for (const held of [...this.links.values(), ...this.#descriptors]) held.close();
+  }
+
+  /** Returns whether no other daemon has an uplink or a LAN here. */
+  #claimRouting(): boolean {
+    const held = claim(LOOPBACK);
+    if (held) this.#descriptors.push(held);
+    else this.options.warn("another sixgate has an uplink or a LAN here; for failover, give all links to one of them");
+    return held !== undefined;
+  }
+
+  #repairSoon(gateway: Gateway): void {
+    const { clock } = this.options;
+    this.#repair ??= clock.at(clock.now() + REPAIR_DELAY_MS, () => {
+      this.#repair = undefined;
+      this.#install(gateway, true);
+    });
   }
 
   #openTun(gateway: Gateway): void {
@@ -128,6 +160,7 @@ export class LinuxHost {
       case "link-parameters":
         this.#parameters.set(event.link, event);
         this.#applyParameters(event.link);
+        this.#handover.hearRouter(this.links.get(event.link)?.device);
         break;
       case "carrier":
       case "mac":
@@ -164,10 +197,9 @@ export class LinuxHost {
       status.routes.flatMap(({ link, via }) => (via ? [{ device: devices.get(link) ?? 0, address: via }] : [])),
     );
     const isSilent = (router: Router): boolean => this.#routers?.isSilent(router) === true;
-    this.#installer.apply(
-      [...this.#barrier, ...plan(status, { now, devices, tun: this.#tun?.index, isSilent })],
-      now,
-      again,
-    );
+    const hasMacs = (link: string): boolean => this.links.get(link)?.mac !== undefined;
+    const routes = status.routes.map((route) => (hasMacs(route.link) ? route : { ...route, mac: undefined }));
+    const planned = plan({ ...status, routes }, { now, devices, tun: this.#tun?.index, isSilent });
+    this.#installer.apply([...this.#barrier, ...planned], now, again);
   }
 }

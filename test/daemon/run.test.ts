@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { readTrace } from "../../host/core/trace.ts";
@@ -89,6 +89,13 @@ test("state that the core refuses is set aside and reported, and the node starts
   expect(await node.stop()).toBe(0);
 });
 
+test("a folder in the place of the state file is set aside too", () => {
+  const [folder, warnings] = [scratchFolder(), []];
+  mkdirSync(join(folder, "state.json"));
+  expect(new StateFile(folder, (message) => warnings.push(message)).load()).toBeUndefined();
+  expect(warnings).toEqual([expect.stringMatching(/state.json is damaged/)]);
+});
+
 test.each([
   [[], "", 2, /there is no link to run on/],
   [["--mesh", "udp:seventy"], "", 2, /seventy/],
@@ -100,6 +107,8 @@ test.each([
     2,
     /node.toml:3: linux.dns_file is "resolv.conf"; write an absolute path/,
   ],
+  [["--mesh", "udp:7001", "--state-dir", ""], "", 2, /--state-dir is empty/],
+  [["--mesh", "udp:7001", "--trace", "/no/such/trace"], "", 2, /cannot write the trace to \/no\/such\/trace: no such/],
   [["--mesh", "udp:7001"], "", 1, /cannot keep state in .*; name another folder/],
 ])("run %j with %j gives one clear line", (flags, keys, status, message) => {
   const config = scratchFile("node.toml", `[linux]\ntun = false\n${keys}`);

@@ -5,7 +5,7 @@ import { loadConfig, withLinks } from "../../config/schema.ts";
 import { systemClock } from "../../core/clock.ts";
 import type { TraceSink } from "../../core/trace.ts";
 import { defaultStateDirectory } from "../../daemon/state-directory.ts";
-import { UsageError } from "../../errors.ts";
+import { fileErrorOf, UsageError } from "../../errors.ts";
 import { EventLog } from "../../run/log.ts";
 
 interface Flags extends Partial<Record<LinkRole, string[]>> {
@@ -22,8 +22,12 @@ function collect(value: string, earlier: string[] = []): string[] {
 
 /** A trace holds the keys that the core was given, so only its owner can read it. */
 function traceTo(path: string): TraceSink {
-  const file = openSync(path, "w", 0o600);
-  return (bytes) => writeFileSync(file, bytes);
+  try {
+    const file = openSync(path, "w", 0o600);
+    return (bytes) => writeFileSync(file, bytes);
+  } catch (error) {
+    throw new UsageError(`cannot write the trace to ${fileErrorOf(path, error)}; name another file with --trace`);
+  }
 }
 
 function stopRequest(release: boolean): Promise<{ release: boolean }> {
@@ -42,6 +46,7 @@ async function run(flags: Flags): Promise<void> {
   if (config.link.length === 0) {
     throw new UsageError("there is no link to run on; give --uplink IF or --mesh IF, or a --config with a [[link]]");
   }
+  const stopRequested = stopRequest(flags.release ?? config.linux.release_on_stop);
   const { runDaemon } = await import("../../run/daemon.ts");
   const log = new EventLog(process.stdout, flags.json === true, systemClock);
   await runDaemon({
@@ -50,7 +55,7 @@ async function run(flags: Flags): Promise<void> {
     report: (event) => log.print(event),
     reportLanServer: (event, text) => log.printAs(event, text),
     trace: flags.trace === undefined ? undefined : traceTo(flags.trace),
-    stopRequested: stopRequest(flags.release ?? config.linux.release_on_stop),
+    stopRequested,
   });
 }
 

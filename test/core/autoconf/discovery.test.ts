@@ -228,3 +228,32 @@ test("the lite module neither solicits nor listens", () => {
   expect([solicitations(bench), bench.status().routes]).toEqual([[], []]);
   expect(bench.status().counters.drops).toEqual({ foreign: 1 });
 });
+
+/** Carrier goes for a minute, and when it is back a router sends these options. */
+function replug(options, fields) {
+  const bench = host();
+  hear(bench, [pio(), rdnss(HOUR, "2001:db8:1::a", "2001:db8:1::b", "2001:db8:1::c")]);
+  bench.links.wan.setCarrier(false);
+  bench.clock.advance("1min");
+  bench.links.wan.setCarrier(true);
+  bench.clock.advance("10s");
+  hear(bench, options, fields);
+  bench.clock.advance("2s");
+  return bench;
+}
+
+test("when carrier comes back on another network, the old one's routers, addresses and DNS servers go", () => {
+  const bench = replug([pio("2001:db8:2::/64"), rdnss(HOUR, "2001:db8:2::a")], { source: "fe80::2" });
+  expect(routers(bench)).toMatchObject([{ via: "fe80::2" }]);
+  expect(routes(bench)).toMatchObject([{ prefix: "2001:db8:2::/64" }]);
+  expect(addresses(bench)).toMatchObject([{ address: "2001:db8:2::ff:fe00:101" }]);
+  expect(servers(bench)).toEqual(["2001:db8:2::a"]);
+});
+
+test("when carrier comes back on the same network, the address is never taken away", () => {
+  const bench = replug([pio()]);
+  bench.clock.advance("10min");
+  expect(routers(bench)).toMatchObject([{ via: ROUTER }]);
+  expect(addresses(bench)).toMatchObject([{ address: EUI64, state: "preferred" }]);
+  expect(bench.events.filter(({ address, action }) => address === EUI64 && action === "remove")).toEqual([]);
+});

@@ -108,10 +108,15 @@ test.concurrent("wrong use gets one line that names the cure, and changes nothin
   };
 
   expect(run(["--uplink", "wan1"])).toBe("2 sixgate: there is no interface wan1; use one of wan0\n");
-  expect(run(["--uplink", "lo"])).toBe("2 sixgate: the interface lo has no Ethernet address; use one of wan0\n");
+  expect(run(["--uplink", "lo"])).toBe("2 sixgate: the interface lo leads to no other machine; use one of wan0\n");
   expect(run(["--uplink", "wan0"], ["setpriv", "--bounding-set=-net_raw,-net_admin"])).toBe(
     "1 sixgate: no permission to manage wan0: it takes CAP_NET_ADMIN, CAP_NET_RAW; run with sudo, or use the systemd unit\n",
   );
+  home.ip("link add small mtu 1000 type bridge");
+  expect(run(["--uplink", "small"])).toBe(
+    "2 sixgate: the interface small has an MTU of 1000; IPv6 needs 1280 or more\n",
+  );
+  home.ip("link delete small");
   expect(existsSync(state)).toBe(false);
   expect(run(["--uplink", "wan0", "--mesh", "udp:[2001:db8::7]:7001"])).toMatch(
     /^1 .*\nsixgate: the UDP radio .*no such address[^\n]*\n$/s,

@@ -6,12 +6,13 @@ export const GATEWAY_MAC = "02:00:00:00:00:01";
 const MPL_PARAMETERS = "80 14 1770 01 0032 01 0003 01 0032 06 000a";
 
 /** One provider on one cable: its router and DHCPv6 server, with a host "beyond" it. It sends no advertisement. */
-export function provider(lab, gateway, { device = "wan0", number = 1 } = {}) {
+export function provider(lab, gateway, { device = "wan0", number = 1, connect } = {}) {
   const namespace = lab.namespace(`provider${number}`);
   const net = `2001:db8:${number}`;
   const mac = `02:00:00:00:0${number}:fe`;
   const plugIn = () => {
-    lab.connect([namespace, "eth0", mac], [gateway, device, `02:00:00:00:00:0${number}`]);
+    if (connect) connect(namespace);
+    else lab.connect([namespace, "eth0", mac], [gateway, device, `02:00:00:00:00:0${number}`]);
     namespace.addAddress("eth0", `${net}::1/64`);
   };
   namespace.sysctl("net.ipv6.conf.all.forwarding", 1);
