@@ -86,6 +86,12 @@ describe("scenarios", () => {
     );
   });
 
+  test("what nodes kept through a long partition does not look new after the wrap", async () => {
+    const traffic = [{ messages: 300, interval: "500ms" }];
+    const partition = [{ at: "10s", for: "100s", nodes: ["n2", "n3"] }];
+    expect((await simulate({ topology: row(4), traffic, partition })).duplicateDeliveries).toBe(0);
+  });
+
   test("600 messages in a row pass the sequence number's wrap twice", async () => {
     expect(await simulate({ topology: row(4, 0.1), traffic: [{ messages: 600 }] })).toMatchObject(faultless);
   });
