@@ -9,6 +9,7 @@ import {
   EUI64,
   FOREVER,
   gaps,
+  HOUR,
   hear,
   host,
   mtu,
