@@ -7,9 +7,9 @@ import { leaseTimes } from "./server-times.ts";
 import {
   type Complain,
   covers,
+  type KeyPath,
   macToBigInt,
   overlaps,
-  type Path,
   quadrantOf,
   type Range,
   rangeOfAddress,
@@ -17,7 +17,7 @@ import {
   reservedRunAt,
 } from "./server-values.ts";
 
-type Claim = Range & { path: Path };
+type Claim = Range & { path: KeyPath };
 
 /** The block with the loopback and IPv4-mapped addresses, the link-local one and multicast (RFC 4291 §2.4). */
 const UNLEASABLE: readonly Prefix[] = [
@@ -26,7 +26,7 @@ const UNLEASABLE: readonly Prefix[] = [
   { address: "ff00::", length: 8 },
 ];
 
-export function keyName(path: Path): string {
+export function keyName(path: KeyPath): string {
   return path.reduce<string>(
     (name, part) => (typeof part === "number" ? `${name}[${part + 1}]` : `${name}.${part}`),
     "server",
@@ -42,8 +42,8 @@ function checkDisjoint(claims: Claim[], complain: Complain): void {
   }
 }
 
-function checkUnique(items: { value: string | undefined; path: Path }[], complain: Complain): void {
-  const owners = new Map<string, Path>();
+function checkUnique(items: { value: string | undefined; path: KeyPath }[], complain: Complain): void {
+  const owners = new Map<string, KeyPath>();
   for (const { value, path } of items) {
     if (value === undefined) continue;
     const owner = owners.get(value);
@@ -52,7 +52,7 @@ function checkUnique(items: { value: string | undefined; path: Path }[], complai
   }
 }
 
-function checkTimes(settings: TimeSettings, path: Path, complain: Complain): void {
+function checkTimes(settings: TimeSettings, path: KeyPath, complain: Complain): void {
   const { valid, preferred, t1, t2 } = leaseTimes(settings);
   const atMost = (key: keyof TimeSettings, value: number, limit: keyof TimeSettings, most: number): void => {
     const message = `is above ${limit}; the most allowed is ${formatDuration(most * 1000)}`;
@@ -64,12 +64,12 @@ function checkTimes(settings: TimeSettings, path: Path, complain: Complain): voi
   atMost("renew_time", t1, "rebind_time", t2);
 }
 
-function checkLeasable(prefix: Prefix, path: Path, complain: Complain): void {
+function checkLeasable(prefix: Prefix, path: KeyPath, complain: Complain): void {
   const block = UNLEASABLE.find((each) => overlaps(rangeOfPrefix(each), rangeOfPrefix(prefix)));
   if (block) complain(path, `overlaps ${formatPrefix(block)}; write a global or unique local prefix`);
 }
 
-function checkLink(link: LinkSettings, path: Path, complain: Complain): void {
+function checkLink(link: LinkSettings, path: KeyPath, complain: Complain): void {
   if (link.interface === undefined && link.prefixes.length + link.relay_prefixes.length === 0) {
     complain(path, "can match no client; give it an interface or prefixes");
   }
@@ -102,7 +102,7 @@ function checkReservations({ reservations, links, options }: ServerSettings, com
   const pools = links.flatMap((link) => link.prefix_pools.map((pool) => ({ ...pool, ...rangeOfPrefix(pool.prefix) })));
   const delegated: Claim[] = [];
   for (const [index, reservation] of reservations.entries()) {
-    const at = (...keys: string[]): Path => ["reservations", index, ...keys];
+    const at = (...keys: string[]): KeyPath => ["reservations", index, ...keys];
     const { duid, mac, address, prefix, assigned_mac } = reservation;
     if ((duid === undefined) === (mac === undefined)) complain(at(), "must name its client by either duid or mac");
     const addressRange = address && rangeOfAddress(address);

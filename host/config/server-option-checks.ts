@@ -2,7 +2,7 @@
 import { toHex } from "../text.ts";
 import { encodeMessage, inspectMessage, nameOf, OptionCode, type RawOption } from "../wire/index.ts";
 import { MAX_OPTIONS_BYTES, SELF, type ServerOptions, toMessageOptions } from "./server-options.ts";
-import type { Complain, Path } from "./server-values.ts";
+import type { Complain, KeyPath } from "./server-values.ts";
 
 /** These may repeat, once for each enterprise (RFC 8415 §21.16 and §21.17). */
 const VENDOR_CODES: readonly number[] = [OptionCode.vendorClass, OptionCode.vendorOptions];
@@ -11,7 +11,7 @@ const ENTERPRISE_BYTES = 4;
 const RAW_ALLOWED: readonly number[] = [...VENDOR_CODES, OptionCode.userClass];
 const MESSAGE_HEADER_BYTES = 4;
 
-function checkRaw(options: readonly RawOption[], path: Path, complain: Complain): void {
+function checkRaw(options: readonly RawOption[], path: KeyPath, complain: Complain): void {
   const enterprises = new Set<string>();
   for (const [index, option] of options.entries()) {
     const { code, data } = option;
@@ -32,7 +32,7 @@ function checkRaw(options: readonly RawOption[], path: Path, complain: Complain)
 }
 
 /** `merged` is what a client gets once the wider tables have filled in what `own` leaves out. */
-export function checkOptions(own: ServerOptions, merged: ServerOptions, path: Path, complain: Complain): void {
+export function checkOptions(own: ServerOptions, merged: ServerOptions, path: KeyPath, complain: Complain): void {
   if (Object.keys(own).length === 0) return;
   checkRaw(own.raw ?? [], [...path, "raw"], complain);
   const options = toMessageOptions(merged);

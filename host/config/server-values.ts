@@ -5,8 +5,8 @@ import { INFINITY, type Quadrant } from "../wire/codes.ts";
 import { duration, type Spelled, showValue, spelled } from "./values.ts";
 
 /** The way to a key inside `[server]`. */
-export type Path = (string | number)[];
-export type Complain = (path: Path, message: string) => void;
+export type KeyPath = (string | number)[];
+export type Complain = (path: KeyPath, message: string) => void;
 
 /** Addresses or MACs as numbers, both ends included. */
 export interface Range {

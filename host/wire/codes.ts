@@ -6,6 +6,8 @@ export const ALL_RELAYS_AND_SERVERS = "ff02::1:2";
 export const ALL_SERVERS = "ff05::1:3";
 /** RFC 8415 §7.7. */
 export const INFINITY = 0xffff_ffff;
+export const RELAY_HEADER_BYTES = 34;
+export const OPTION_HEADER_BYTES = 4;
 export const HARDWARE_ETHERNET = 1;
 export const HARDWARE_IEEE_802 = 6;
 

@@ -1,5 +1,5 @@
 /** The list of options that ends a message or an IA, read and written by a table of its fields. */
-import { type DraftCodes, nameOf, OptionCode } from "./codes.ts";
+import { type DraftCodes, nameOf, OPTION_HEADER_BYTES, OptionCode } from "./codes.ts";
 import { Reader, WireError, type Writer } from "./cursor.ts";
 import type { Container, Problem, RawOption } from "./types.ts";
 
@@ -103,8 +103,7 @@ export function readOptions<Parent extends Container>(
   fields: Table<NoInfer<Parent>>,
   context: Context,
 ): Parent {
-  const HEADER_BYTES = 4;
-  while (reader.remaining >= HEADER_BYTES) {
+  while (reader.remaining >= OPTION_HEADER_BYTES) {
     const code = reader.u16();
     const length = reader.u16();
     if (length > reader.remaining) {

@@ -1,9 +1,7 @@
-import { MESSAGE_TYPES, nameOf, OptionCode, RELAY_TYPES } from "./codes.ts";
+import { MESSAGE_TYPES, nameOf, OptionCode, RELAY_HEADER_BYTES, RELAY_TYPES } from "./codes.ts";
 import { Reader, WireError } from "./cursor.ts";
 import { isRelayMessage } from "./message.ts";
 import type { AnyMessage, Message, MessageType, RelayMessage } from "./types.ts";
-
-const RELAY_HEADER_BYTES = 34;
 
 /** What one relay added around a message. */
 export type RelayHop = Omit<RelayMessage, "type" | "message">;

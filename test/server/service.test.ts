@@ -15,7 +15,7 @@ const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 5 });
 const configOf = (server) => parseServerConfig({ server: { links: [LINK], ...server } });
 
 async function start(directory, settings = {}) {
-  const [clock, sent, events] = [new VirtualClock(), [], []];
+  const [clock, sent, events, admissions] = [new VirtualClock(), [], [], []];
   let receive = (_payload, _peer) => {};
   const service = await ServerService.start({
     config: configOf(settings),
@@ -26,7 +26,13 @@ async function start(directory, settings = {}) {
       receive = listener.receive;
       const send = (payload) =>
         sent.push({ ...decodeMessage(payload), onDisk: readFileSync(join(directory, "leases"), "utf8") });
-      return { listen: async () => {}, send, ownAddress: () => undefined, close() {} };
+      return {
+        listen: async () => {},
+        send,
+        admitSolicits: (value) => admissions.push(value),
+        ownAddress: () => undefined,
+        close() {},
+      };
     },
   });
   onTestFinished(() => service.close());
@@ -38,7 +44,7 @@ async function start(directory, settings = {}) {
     await until(() => expect(sent.length).toBeGreaterThan(before));
     return sent[before];
   }
-  return { service, clock, sent, events, say, solicit };
+  return { service, clock, sent, events, admissions, say, solicit };
 }
 
 describe("the server with its files", () => {
@@ -83,13 +89,14 @@ describe("the server with its files", () => {
 
   test("under a flood of Solicits answers a Request first, and drops and counts the oldest Solicits", async () => {
     const directory = scratchFolder();
-    const { service, say, sent, events } = await start(directory);
+    const { service, say, sent, events, admissions } = await start(directory);
     for (let client = 1; client <= 1030; client++) say("solicit", client);
     say("request", 2000, { serverId: service.duid });
     await nextTurn();
     expect(events.at(-1)).toMatchObject({ action: "assigned", duid: duidOf(2000) });
     expect(sent).toMatchObject([{ type: "advertise", clientId: duidOf(7) }]);
     await until(() => expect(sent.length).toBe(1025));
+    expect(admissions).toEqual([false, true]);
     expect(JSON.parse(await askStatus(directory)).counters["drop.overload"]).toBe(6);
   });
 

@@ -88,6 +88,7 @@ export class ServerService {
     this.#inbox = new Inbox({
       handle: (payload, peer) => (this.#outbox.isFull ? this.#discard(peer) : this.#server.receive(payload, peer)),
       discard: (peer) => this.#discard(peer),
+      admitSolicits: (isAdmitted) => this.#transport.admitSolicits(isAdmitted),
     });
     this.#outbox = new Outbox(clock, {
       write: () => this.#leases.flush(),

@@ -28,6 +28,8 @@ export interface Transport {
   /** Follows these interfaces from now on. Throws if the port cannot be had on one of them. */
   listen(interfaces: readonly string[]): Promise<void>;
   send(payload: Uint8Array, peer: Peer): void;
+  /** A hint: while false, Solicits are best dropped before they are received. */
+  admitSolicits(isAdmitted: boolean): void;
   ownAddress(interfaceName: string): OwnAddress | undefined;
   close(): void;
 }
@@ -66,6 +68,8 @@ export class ServerSockets implements Transport {
   #complaints = new Set<string>();
   #interfaces: readonly string[] = [];
   #scanning: Promise<unknown> = Promise.resolve();
+  #filtering: Promise<void> = Promise.resolve();
+  #hasFilterFailed = false;
   #timer: NodeJS.Timeout | undefined;
   #isClosed = false;
 
@@ -96,6 +100,19 @@ export class ServerSockets implements Transport {
     // On Linux a socket at this group is tied to its interface, and naming that again costs three system calls.
     const isTied = process.platform === "linux" && peer.localAddress === ALL_RELAYS_AND_SERVERS;
     if (peer.port > 0) socket?.send(payload, peer.port, isTied ? peer.address : scoped(peer.address, peer.interface));
+  }
+
+  admitSolicits(isAdmitted: boolean): void {
+    if (process.platform !== "linux") return;
+    this.#filtering = this.#filtering
+      .then(() => import("./solicit-filter.ts"))
+      .then(({ admitSolicits }) => {
+        for (const { socket } of this.#open.values()) admitSolicits(socket, isAdmitted);
+      })
+      .catch((error) => {
+        if (!this.#hasFilterFailed) this.#listener.warn(`cannot filter Solicits under overload: ${messageOf(error)}`);
+        this.#hasFilterFailed = true;
+      });
   }
 
   ownAddress(interfaceName: string): OwnAddress | undefined {
