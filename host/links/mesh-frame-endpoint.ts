@@ -18,7 +18,7 @@ import {
 
 export type FrameDrop = FrameFault | "own" | "unverified" | "replayed" | "oversized";
 
-export const MAX_NEIGHBOURS = 48;
+export const MAX_NEIGHBOURS = 128;
 const EVERYONE = 0n;
 const LAST_COUNTER = 0xffff_ffff;
 /** How far behind the highest counter a reordered frame is still taken. */
@@ -26,6 +26,8 @@ const WINDOW = 32;
 const ALL_SEEN = -1;
 const HANDSHAKE_BURST = 32;
 const HANDSHAKE_SPACING_MS = 50;
+/** While all neighbours in a full table are talking, one stranger gets a place in this time. */
+const TURN_MS = 10_000;
 
 export interface MeshEndpointOptions {
   /** Without a key, frames are neither authenticated nor checked for replay. */
@@ -38,6 +40,7 @@ export interface MeshEndpointOptions {
 }
 
 interface Neighbour {
+  heardMs: number;
   highest: number;
   /** Bit n is set when the counter `highest - n` has been taken. */
   seen: number;
@@ -73,7 +76,8 @@ export class MeshEndpoint {
   /** Kept apart, so that old data frames played back cannot use up the allowance for answers. */
   readonly #busyUntilMs = { [FrameKind.Challenge]: 0, [FrameKind.Answer]: 0 };
   #session: bigint;
-  #nonce: bigint;
+  #nonce = 0n;
+  #nonceDrawnMs = 0;
   #counter = 0;
 
   constructor(options: MeshEndpointOptions) {
@@ -82,7 +86,7 @@ export class MeshEndpoint {
     }
     this.#options = options;
     this.#session = this.#drawId();
-    this.#nonce = this.#drawId();
+    this.#drawNonce();
   }
 
   /** Challenges everyone in range, so that their first packets, and ours, need not be dropped as unverified. */
@@ -104,10 +108,11 @@ export class MeshEndpoint {
       const neighbour = this.#neighbours.get(frame.session);
       if (!neighbour) return this.#fromStranger(frame);
       if (!markSeen(neighbour, frame.counter)) return this.#drop("replayed");
+      neighbour.heardMs = this.#nowMs();
       this.#neighbours.delete(frame.session);
       this.#neighbours.set(frame.session, neighbour);
       if (frame.kind !== FrameKind.Data) {
-        this.#answer(frame);
+        this.#answer(frame, false);
         return undefined;
       }
     }
@@ -115,48 +120,49 @@ export class MeshEndpoint {
   }
 
   #fromStranger(frame: Frame): undefined {
-    if (frame.kind === FrameKind.Data) {
-      this.#challenge(frame.session);
+    const answersUs = frame.kind === FrameKind.Answer && readId(frame.body, 0) === this.#session;
+    const isWelcome = this.#hasRoom();
+    if (frame.kind === FrameKind.Data || (answersUs && !(isWelcome && readId(frame.body, 1) === this.#nonce))) {
+      if (isWelcome) this.#handshake(FrameKind.Challenge, [frame.session, this.#nonce]);
       return this.#drop("unverified");
     }
-    if (frame.kind === FrameKind.Answer && readId(frame.body, 0) === this.#session) {
-      if (readId(frame.body, 1) !== this.#nonce) {
-        this.#challenge(frame.session);
-        return this.#drop("unverified");
-      }
-      this.#admit(frame);
-    }
-    this.#answer(frame);
+    if (answersUs) this.#admit(frame);
+    this.#answer(frame, isWelcome && !answersUs);
     return undefined;
   }
 
+  /** If each stranger in a crowd pushed out the neighbour that is next to speak, no frame would ever be taken. */
+  #hasRoom(): boolean {
+    const [quietest] = this.#neighbours.values();
+    if (!quietest || this.#neighbours.size < MAX_NEIGHBOURS) return true;
+    return this.#nowMs() - Math.min(quietest.heardMs, this.#nonceDrawnMs) >= TURN_MS;
+  }
+
   #admit(answer: Frame): void {
-    const [quietest] = this.#neighbours.keys();
-    if (quietest !== undefined && this.#neighbours.size === MAX_NEIGHBOURS) {
-      this.#neighbours.delete(quietest);
-      // Otherwise the forgotten neighbour's old answer, played back, would make its old frames new again.
-      this.#nonce = this.#drawId();
+    const [quietest] = this.#neighbours;
+    if (quietest && this.#neighbours.size === MAX_NEIGHBOURS) {
+      const [session, { heardMs }] = quietest;
+      this.#neighbours.delete(session);
+      // The forgotten neighbour's old answer, played back, would make its later frames new again. The nonce can stay
+      // when we took none of its frames since drawing it, and then the answers of others that are under way stay good.
+      if (heardMs >= this.#nonceDrawnMs) this.#drawNonce();
     }
-    this.#neighbours.set(answer.session, { highest: answer.counter, seen: ALL_SEEN });
+    this.#neighbours.set(answer.session, { heardMs: this.#nowMs(), highest: answer.counter, seen: ALL_SEEN });
   }
 
-  #challenge(session: bigint): void {
-    this.#handshake(FrameKind.Challenge, [session, this.#nonce]);
-  }
-
-  /** Answers the nonce in a challenge or an answer, if it holds one for us. A stranger gets ours with it. */
-  #answer({ kind, session, body }: Frame): void {
+  /** Answers the nonce in a challenge or an answer, if it holds one for us. With `asksBack`, ours goes with it. */
+  #answer({ kind, session, body }: Frame, asksBack: boolean): void {
     const target = readId(body, 0);
     const challenge = kind === FrameKind.Challenge;
     if (target !== this.#session && !(challenge && target === EVERYONE)) return;
     const nonceIndex = challenge ? 1 : 2;
     if (body.length <= nonceIndex * ID_BYTES) return;
     const ids = [session, readId(body, nonceIndex)];
-    this.#handshake(FrameKind.Answer, this.#neighbours.has(session) ? ids : [...ids, this.#nonce]);
+    this.#handshake(FrameKind.Answer, asksBack ? [...ids, this.#nonce] : ids);
   }
 
   #handshake(kind: FrameKind.Challenge | FrameKind.Answer, ids: bigint[]): void {
-    const nowMs = this.#options.now?.() ?? performance.now();
+    const nowMs = this.#nowMs();
     const busyUntilMs = Math.max(this.#busyUntilMs[kind], nowMs) + HANDSHAKE_SPACING_MS;
     if (busyUntilMs > nowMs + HANDSHAKE_BURST * HANDSHAKE_SPACING_MS) return;
     this.#busyUntilMs[kind] = busyUntilMs;
@@ -170,6 +176,15 @@ export class MeshEndpoint {
     }
     const frame = { kind, session: this.#session, counter: ++this.#counter, body };
     this.#options.transmit(encodeFrame(frame, this.#options.key));
+  }
+
+  #nowMs(): number {
+    return this.#options.now?.() ?? performance.now();
+  }
+
+  #drawNonce(): void {
+    this.#nonce = this.#drawId();
+    this.#nonceDrawnMs = this.#nowMs();
   }
 
   #drawId(): bigint {

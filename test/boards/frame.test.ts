@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { beforeAll, describe, expect, test } from "vitest";
 import { decodeFrame } from "../../host/links/mesh-frame.ts";
-import { hostileRun, KEY } from "../links/mesh-frame-world.ts";
+import { crowdedRun, hostileRun, KEY } from "../links/mesh-frame-world.ts";
 import { buildProgram } from "./common/program.ts";
 
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
@@ -29,6 +29,11 @@ describe("the framing in C", () => {
 
   test("does byte for byte what TypeScript does without a key", () => {
     for (const { script, log } of hostileRun(5, 2000, { key: undefined })) expect(drive(script)).toEqual(log);
+  });
+
+  test("does byte for byte what TypeScript does among more neighbours than its table holds", () => {
+    const { script, log } = crowdedRun().node;
+    expect(drive(script)).toEqual(log);
   });
 
   test("starts a new session when its counter runs out", () => {

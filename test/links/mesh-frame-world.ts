@@ -1,5 +1,5 @@
 import { seededRandom } from "../../host/core/random.ts";
-import { MeshEndpoint } from "../../host/links/mesh-frame-endpoint.ts";
+import { MAX_NEIGHBOURS, MeshEndpoint } from "../../host/links/mesh-frame-endpoint.ts";
 
 export const KEY = Uint8Array.from({ length: 32 }, (_, index) => index);
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
@@ -70,6 +70,22 @@ export class World {
   }
 }
 
+/** One node in range of a few more than its table holds, who each send every 5 s, as beacons do. */
+export function crowdedRun() {
+  const world = new World();
+  const node = world.node();
+  const crowd = Array.from({ length: MAX_NEIGHBOURS + 4 }, () => world.node());
+  const rounds = 30;
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, neighbour] of crowd.entries()) {
+      world.nowMs += Math.floor(5000 / crowd.length);
+      neighbour.send(`${index} ${round}`);
+      world.settle(node, neighbour);
+    }
+  }
+  return { world, node, rounds, sent: rounds * crowd.length };
+}
+
 /** Loss, reordering, restarts, damage, and old frames played back at any time. Every packet sent is unique. */
 export function hostileRun(seed, steps, options = { key: KEY }) {
   const random = seededRandom(seed);
@@ -86,7 +102,7 @@ export function hostileRun(seed, steps, options = { key: KEY }) {
     const [node, roll] = [pick(nodes), random() % 100];
     if (roll < 10) {
       // The first stays up for long enough to see more sessions than its table holds.
-      if (node !== nodes[0] || random() % 50 === 0) node.restart();
+      if (node !== nodes[0] || random() % 150 === 0) node.restart();
       if (random() % 4) node.greet();
     } else if (roll < 35) {
       node.send(`packet ${step} `.padEnd(random() % 8 ? random() % 140 : 1430 + (random() % 12), "."));

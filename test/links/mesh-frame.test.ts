@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { decodeFrame, encodeFrame, FrameKind } from "../../host/links/mesh-frame.ts";
 import { MAX_NEIGHBOURS, MeshEndpoint } from "../../host/links/mesh-frame-endpoint.ts";
-import { hostileRun, KEY, World } from "./mesh-frame-world.ts";
+import { crowdedRun, hostileRun, KEY, World } from "./mesh-frame-world.ts";
 
 describe("a mesh frame", () => {
   // The tag is from Python's hmac module.
@@ -99,6 +99,38 @@ describe("replay protection", () => {
     a.send("back again");
     world.settle(a, b);
     expect(b.packets).toEqual(["open the valve", "back again"]);
+  });
+
+  test("admits all who answer one greeting, though old sessions fill its table", () => {
+    const { world, b } = acquainted();
+    for (let count = 0; count < MAX_NEIGHBOURS; count++) {
+      world.nowMs += 1000;
+      world.join(b);
+    }
+    world.nowMs += 60_000;
+    const newcomers = Array.from({ length: 20 }, () => world.node());
+    b.greet();
+    world.settle(b, ...newcomers);
+    expect(b.drops.length).toBeLessThan(newcomers.length);
+    for (const node of newcomers) node.send("here");
+    world.settle(b);
+    expect(b.packets.slice(1)).toHaveLength(newcomers.length);
+  });
+
+  test("goes on working among more neighbours than its table holds, and gives each a turn", () => {
+    const { node, rounds, sent } = crowdedRun();
+    expect(node.packets.length).toBeGreaterThan(0.8 * sent);
+    expect(node.log.filter((line) => line.startsWith("transmit")).length).toBeLessThan(2 * (sent / rounds + rounds));
+    expect(new Set(node.packets.map((packet) => packet.split(" ")[0])).size).toBe(sent / rounds);
+  });
+
+  test("takes no packet twice from the recording of such a crowd", () => {
+    const { world, node } = crowdedRun();
+    for (const frame of [...world.recording]) {
+      world.nowMs += 1000;
+      node.receive(frame);
+    }
+    expect(new Set(node.packets).size).toBe(node.packets.length);
   });
 
   test("takes frames out of order within its window, once each", () => {

@@ -22,8 +22,11 @@
 #define SIXGATE_FRAME_MAX_PACKET_BYTES 1438
 #define SIXGATE_FRAME_NO_ANCHOR 0xff
 
-/* When the table is full, a newly verified neighbour replaces the one that has been silent longest. */
-#define SIXGATE_FRAME_NEIGHBOURS 48
+/*
+ * When the table is full, a newly verified neighbour replaces the one that has been silent longest. While all are
+ * talking, that happens once in ten seconds at most, and other strangers wait.
+ */
+#define SIXGATE_FRAME_NEIGHBOURS 128
 
 typedef enum {
   SIXGATE_FRAME_MALFORMED,
@@ -48,6 +51,7 @@ typedef struct {
 
 typedef struct {
   uint64_t session;
+  uint64_t heard_ms;
   uint32_t highest;
   uint32_t seen; /* bit n: the counter `highest - n` has been taken */
 } sixgate_frame_neighbour_t;
@@ -64,6 +68,7 @@ typedef struct {
   sixgate_hmac_t hmac;
   uint64_t session;
   uint64_t nonce;
+  uint64_t nonce_drawn_ms;
   uint32_t counter;
   /* Kept apart, so that old data frames played back cannot use up the allowance for answers. */
   uint64_t challenges_busy_until_ms;

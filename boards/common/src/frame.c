@@ -13,6 +13,7 @@
 #define WINDOW 32
 #define HANDSHAKE_BURST 32
 #define HANDSHAKE_SPACING_MS 50
+#define TURN_MS 10000
 
 enum { KIND_OPEN, KIND_DATA, KIND_CHALLENGE, KIND_ANSWER };
 
@@ -37,6 +38,11 @@ typedef struct {
 static uint64_t draw_id(void) {
   uint64_t high = sixgate_port_random();
   return high << 32 | sixgate_port_random();
+}
+
+static void draw_nonce(sixgate_frame_t *self) {
+  self->nonce = draw_id();
+  self->nonce_drawn_ms = sixgate_port_now_ms();
 }
 
 static bool drop(sixgate_frame_t *self, sixgate_frame_drop_t reason) {
@@ -82,8 +88,8 @@ static void challenge(sixgate_frame_t *self, uint64_t session) {
   if (within_allowance(&self->challenges_busy_until_ms)) transmit(self, KIND_CHALLENGE, body, sizeof body);
 }
 
-/* Answers the nonce in a challenge or an answer, if it holds one for us. A stranger gets ours with it. */
-static void answer(sixgate_frame_t *self, const frame_t *frame, bool stranger) {
+/* Answers the nonce in a challenge or an answer, if it holds one for us. With `asks_back`, ours goes with it. */
+static void answer(sixgate_frame_t *self, const frame_t *frame, bool asks_back) {
   uint64_t target = read_be64(frame->body);
   bool is_challenge = frame->kind == KIND_CHALLENGE;
   if (target != self->session && !(is_challenge && target == EVERYONE)) return;
@@ -93,7 +99,7 @@ static void answer(sixgate_frame_t *self, const frame_t *frame, bool stranger) {
   write_be64(body, frame->session);
   memcpy(body + ID_BYTES, frame->body + nonce_at, ID_BYTES);
   write_be64(body + 2 * ID_BYTES, self->nonce);
-  transmit(self, KIND_ANSWER, body, (stranger ? 3 : 2) * ID_BYTES);
+  transmit(self, KIND_ANSWER, body, (asks_back ? 3 : 2) * ID_BYTES);
 }
 
 /* ---- Neighbours ---- */
@@ -110,17 +116,28 @@ static void move_up(sixgate_frame_t *self, sixgate_frame_neighbour_t *gone, sixg
   sixgate_frame_neighbour_t *last = &self->neighbours[self->neighbour_count - 1];
   memmove(gone, gone + 1, (size_t)(last - gone) * sizeof *gone);
   *last = newest;
+  last->heard_ms = sixgate_port_now_ms();
+}
+
+/* If each stranger in a crowd pushed out the neighbour that is next to speak, no frame would ever be taken. */
+static bool has_room(const sixgate_frame_t *self) {
+  uint64_t now_ms = sixgate_port_now_ms();
+  return self->neighbour_count < SIXGATE_FRAME_NEIGHBOURS || now_ms - self->neighbours[0].heard_ms >= TURN_MS ||
+         now_ms - self->nonce_drawn_ms >= TURN_MS;
 }
 
 static void admit(sixgate_frame_t *self, const frame_t *frame) {
   sixgate_frame_neighbour_t neighbour = {.session = frame->session, .highest = frame->counter, .seen = UINT32_MAX};
   if (self->neighbour_count < SIXGATE_FRAME_NEIGHBOURS) {
-    self->neighbours[self->neighbour_count++] = neighbour;
+    move_up(self, &self->neighbours[self->neighbour_count++], neighbour);
     return;
   }
+  /*
+   * The forgotten neighbour's old answer, played back, would make its later frames new again. The nonce can stay when
+   * we took none of its frames since drawing it, and then the answers of others that are under way stay good.
+   */
+  if (self->neighbours[0].heard_ms >= self->nonce_drawn_ms) draw_nonce(self);
   move_up(self, self->neighbours, neighbour);
-  /* Otherwise the forgotten neighbour's old answer, played back, would make its old frames new again. */
-  self->nonce = draw_id();
 }
 
 static bool mark_seen(sixgate_frame_neighbour_t *neighbour, uint32_t counter) {
@@ -183,12 +200,13 @@ static bool decode(sixgate_frame_t *self, const uint8_t *bytes, size_t length, f
 
 static bool from_stranger(sixgate_frame_t *self, const frame_t *frame) {
   bool answers_us = frame->kind == KIND_ANSWER && read_be64(frame->body) == self->session;
-  if (frame->kind == KIND_DATA || (answers_us && read_be64(frame->body + ID_BYTES) != self->nonce)) {
-    challenge(self, frame->session);
+  bool is_welcome = has_room(self);
+  if (frame->kind == KIND_DATA || (answers_us && !(is_welcome && read_be64(frame->body + ID_BYTES) == self->nonce))) {
+    if (is_welcome) challenge(self, frame->session);
     return drop(self, SIXGATE_FRAME_UNVERIFIED);
   }
   if (answers_us) admit(self, frame);
-  answer(self, frame, !answers_us);
+  answer(self, frame, is_welcome && !answers_us);
   return answers_us;
 }
 
@@ -209,7 +227,7 @@ void sixgate_frame_init(sixgate_frame_t *self, const uint8_t *key, sixgate_frame
   self->keyed = key != NULL;
   if (key) sixgate_hmac_init(&self->hmac, key, SIXGATE_MESH_KEY_BYTES);
   self->session = draw_id();
-  self->nonce = draw_id();
+  draw_nonce(self);
 }
 
 void sixgate_frame_greet(sixgate_frame_t *self) {
