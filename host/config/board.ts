@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { tableWithSecrets } from "./radio.ts";
 import { integer } from "./values.ts";
 
 export const CHIPS = ["esp32", "esp32s3", "esp32c3", "esp32c6"] as const;
@@ -9,6 +10,14 @@ const LAST_WORLD_CHANNEL = 11;
 const LAST_CHANNEL = 13;
 const PASSPHRASE = /^[ -~]{8,63}$/;
 const RAW_PSK = /^[0-9a-f]{64}$/i;
+
+const NO_COUNTRY = 'is not a country code; write the two letters of ISO 3166, such as "DE" or "GB"';
+
+/** Intl also knows aliases such as UK, which the Wi-Fi driver does not. */
+function isCountry(code: string): boolean {
+  const name = new Intl.DisplayNames("en", { type: "region", fallback: "none" }).of(code);
+  return name !== undefined && new Intl.Locale(`und-${code}`).region === code;
+}
 
 const ssid = z
   .string()
@@ -27,7 +36,7 @@ const password = z
   )
   .describe('The WPA password, or "" for an open network');
 
-const network = z.strictObject({ ssid, password });
+const network = tableWithSecrets({ ssid, password });
 export type WifiNetwork = z.output<typeof network>;
 
 /** The `[board]` table: what `sixgate flash` tells an ESP32 about its hardware. */
@@ -37,7 +46,8 @@ export const boardSchema = z
     module: z.enum(["full", "lite"]).default("full").describe("Which module to write"),
     country: z
       .string()
-      .regex(/^[A-Za-z]{2}$/, 'is not a country code; write two letters, such as "DE"')
+      .regex(/^[A-Za-z]{2}$/, { error: NO_COUNTRY, abort: true })
+      .refine((code) => isCountry(code.toUpperCase()), NO_COUNTRY)
       .transform((code) => code.toUpperCase())
       .optional()
       .describe("Where the board stands, which decides the Wi-Fi channels that it may use"),
