@@ -11,7 +11,7 @@ import {
   type Layout,
   type Partition,
   partitionsOf,
-  TABLE_REGION,
+  TABLE_REGIONS,
 } from "./partitions.ts";
 import { chooseSlot, type SlotChoice, type SlotName } from "./slots.ts";
 
@@ -39,10 +39,13 @@ export function checkFlashSize({ flashBytes }: Board, table: readonly Partition[
 }
 
 export async function readLayout(esptool: Esptool, board: Board): Promise<Layout> {
-  const table = findPartitionTable(await esptool.read(board, TABLE_REGION));
-  if (!table) throw new Error("the board has no readable partition table; write a firmware too, with --firmware");
-  checkFlashSize(board, table);
-  return findLayout(table, "the board");
+  for (const region of TABLE_REGIONS) {
+    const table = findPartitionTable(await esptool.read(board, region));
+    if (!table) continue;
+    checkFlashSize(board, table);
+    return findLayout(table, "the board");
+  }
+  throw new Error("the board has no readable partition table; write a firmware too, with --firmware");
 }
 
 export async function readSlotChoice(esptool: Esptool, board: Board, layout: Layout): Promise<SlotChoice> {

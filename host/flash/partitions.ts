@@ -28,8 +28,11 @@ export const STANDARD_LAYOUT: Layout = {
   },
 };
 
-/** The table is at 0x8000 unless a larger bootloader has pushed it up. */
-export const TABLE_REGION: Region = { offset: 0x8000, size: 0x9000 };
+/** Where the table nearly always is, and then where a larger bootloader may have pushed it. */
+export const TABLE_REGIONS: readonly Region[] = [
+  { offset: 0x8000, size: SECTOR_BYTES },
+  { offset: 0x9000, size: 0x8000 },
+];
 
 const ENTRY_BYTES = 32;
 const ENTRY_MAGIC = 0x50aa;

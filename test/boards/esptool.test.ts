@@ -2,20 +2,42 @@ import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { readImageHeader } from "../../host/flash/image.ts";
-import { buildFolder, changed, GATEWAY_CONFIG, partitionTable, SECRETS } from "../flash/support.ts";
+import { modulePath } from "../../host/core/module.ts";
+import { IMAGE_HEADER_BYTES, readImageHeader } from "../../host/flash/image.ts";
+import {
+  buildFolder,
+  changed,
+  GATEWAY_CONFIG,
+  NODE_CONFIG,
+  PARTITIONS,
+  partitionTable,
+  SECRETS,
+} from "../flash/support.ts";
 import { scratchFile, scratchFolder, sixgate } from "../support/cli.ts";
 import { ESPTOOL_VERSIONS, installEsptool, mergeFolder } from "./flash/esptool.ts";
 import { FakeChip } from "./flash/fake-chip.ts";
 import { projectFile } from "./support/build.ts";
 
-const [MODULE_A, MODULE_B, CONFIG_A, CONFIG_B] = [0x3c_0000, 0x3d_0000, 0x3e_0000, 0x3e_1000];
+// From a socket esptool reads one byte at a time, so the slots that it reads back are as small as they can be.
+const LITE = ["--config", NODE_CONFIG, "--module", modulePath("lite")];
+const MODULE_BYTES = Math.ceil((IMAGE_HEADER_BYTES + readFileSync(modulePath("lite")).length) / 0x1000) * 0x1000;
+const [MODULE_A, MODULE_B, CONFIG_A] = [0, 1, 2].map((index) => 0x3c_0000 + index * MODULE_BYTES);
+const CONFIG_B = CONFIG_A + 0x1000;
+
+const smallSlots = (moduleBytes = MODULE_BYTES) => [
+  ...PARTITIONS.slice(0, -4),
+  { label: "sg_module_a", offset: CONFIG_A - 2 * moduleBytes, size: moduleBytes },
+  { label: "sg_module_b", offset: CONFIG_A - moduleBytes, size: moduleBytes },
+  { label: "sg_config_a", offset: CONFIG_A, size: 0x1000 },
+  { label: "sg_config_b", offset: CONFIG_B, size: 0x1000 },
+];
+const smallFirmware = () => ["--firmware", buildFolder({ partitions: smallSlots() })];
 const generations = ({ flash }) =>
   [CONFIG_A, CONFIG_B].map((at) => readImageHeader("config", flash.subarray(at))?.generation);
 
 /** Not synchronous, since the chip runs in this process. */
 function flashTo(port, version, flags = []) {
-  const words = ["flash", "--config", GATEWAY_CONFIG, "--port", port, "--esptool", installEsptool(version), ...flags];
+  const words = ["flash", ...LITE, "--port", port, "--esptool", installEsptool(version), ...flags];
   return new Promise((resolve) => {
     execFile(process.execPath, [projectFile("bin/sixgate.js"), ...words], (error, stdout, stderr) =>
       resolve({ status: error?.code ?? 0, stdout, stderr }),
@@ -23,12 +45,13 @@ function flashTo(port, version, flags = []) {
   });
 }
 
-function chipWithTable(partitions, options) {
-  const chip = new FakeChip(options);
-  chip.flash.set(partitionTable(partitions), 0x8000);
+function chipWithTable(partitions, offset = 0x8000) {
+  const chip = new FakeChip();
+  chip.flash.set(partitionTable(partitions), offset);
   return chip;
 }
 
+const WIFI_AND_KEY = `${readFileSync(NODE_CONFIG, "utf8")}[board.wifi]\nssid = "net"\npassword = "replace-this"`;
 const oneLine = (pattern) => expect.stringMatching(new RegExp(`^sixgate: .*${pattern}.*\\n$`));
 
 beforeAll(() => {
@@ -45,8 +68,8 @@ describe.each(ESPTOOL_VERSIONS)("sixgate flash with esptool %s", (version) => {
       [0, Buffer.from("boot")],
       [0x8000, partitionTable()],
       [0x10000, Buffer.from("application")],
-      ...[MODULE_A, MODULE_B].map((offset) => [offset, module]),
-      ...[CONFIG_A, CONFIG_B].map((offset) => [offset, config]),
+      ...[0x3c_0000, 0x3d_0000].map((offset) => [offset, module]),
+      ...[0x3e_0000, 0x3e_1000].map((offset) => [offset, config]),
     ];
     for (const [offset, bytes] of places) expect(chip.subarray(offset, offset + bytes.length)).toEqual(bytes);
     expect(chip.length).toBeLessThanOrEqual(4 << 20);
@@ -55,7 +78,8 @@ describe.each(ESPTOOL_VERSIONS)("sixgate flash with esptool %s", (version) => {
   test("takes an empty chip to a firmware, and then updates the slot that does not run", async () => {
     const chip = new FakeChip();
     const port = await chip.listen();
-    const first = await flashTo(port, version, ["--firmware", buildFolder()]);
+    const withPasswords = ["--config", scratchFile("wifi.toml", WIFI_AND_KEY)];
+    const first = await flashTo(port, version, [...withPasswords, ...smallFirmware()]);
     expect(first).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/Found an esp32c3.*100%\nWritten and verified/s),
@@ -99,15 +123,11 @@ describe("sixgate flash", () => {
     ],
     ["a board with no firmware", () => [new FakeChip()], "no readable partition table"],
     [
-      "a foreign partition table",
-      () => [chipWithTable(changed("sg_module_a", { label: "spiffs" }))],
+      "a foreign partition table behind a large bootloader",
+      () => [chipWithTable(changed("sg_module_a", { label: "spiffs" }), 0x1_0000)],
       "has no sg_module_a",
     ],
-    [
-      "a partition that is too small",
-      () => [chipWithTable(changed("sg_module_b", { size: 0x1000 }))],
-      "module is too large",
-    ],
+    ["a partition that is too small", () => [chipWithTable(smallSlots(0x1000))], "module is too large"],
   ])("refuses %s in one line, and writes nothing", async (_, arrange, message) => {
     const [chip, ...flags] = arrange();
     const { status, stderr } = await flashTo(await chip.listen(), version, flags);
@@ -117,7 +137,7 @@ describe("sixgate flash", () => {
   test("keeps the running slot when the cable is pulled, also the second time", async () => {
     const chip = new FakeChip();
     const port = await chip.listen();
-    await flashTo(port, version, ["--firmware", buildFolder()]);
+    await flashTo(port, version, smallFirmware());
     chip.unplugAt = CONFIG_B;
     expect(await flashTo(port, version)).toMatchObject({ status: 1, stderr: oneLine("writing stopped") });
     expect(generations(chip)).toEqual([1, undefined]);
