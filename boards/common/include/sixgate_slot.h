@@ -68,15 +68,15 @@ bool sixgate_slot_start(const sixgate_flash_t *flash, sixgate_status_t (*start)(
  */
 bool sixgate_slot_demote(const sixgate_flash_t *flash, const sixgate_slot_t *running);
 
-/* A module that hangs never traps: the watchdog resets the board. This lies in RAM that a reset leaves alone. */
+/* A slot can also hang or crash the whole board, with no trap. This lies in RAM that a reset leaves alone. */
 typedef struct {
   uint32_t magic;
   uint32_t count;
-  sixgate_slot_t slot; /* give this to sixgate_slot_start, so that a hang during the start is put down to it too */
-} sixgate_slot_hangs_t;
+  sixgate_slot_t slot; /* give this to sixgate_slot_start, so that a crash during the start is put down to it too */
+} sixgate_slot_crashes_t;
 
-/* Call it at each boot, before sixgate_slot_start. The third watchdog reset in a row demotes the slot that ran. */
-void sixgate_slot_count_reset(const sixgate_flash_t *flash, sixgate_slot_hangs_t *hangs, bool by_watchdog);
+/* Call it at each boot, before sixgate_slot_start. The third crash in a row demotes the slot that ran. */
+void sixgate_slot_count_reset(const sixgate_flash_t *flash, sixgate_slot_crashes_t *crashes, bool has_crashed);
 
 /*
  * Checks the two images of `sixgate flash --out` and writes them to the slot that is not running, as the newest.

@@ -6,8 +6,8 @@
 #include "sixgate_log.h"
 #include "slot_image.h"
 
-#define HANGS_MAGIC 0x53474831
-#define MOST_HANGS 3
+#define CRASHES_MAGIC 0x53474831
+#define MOST_CRASHES 3
 
 /* From worst to best. host/flash/slots.ts ranks slots in the same way. */
 typedef enum { UNUSABLE, REFUSED, TRAPPING, SOUND } standing_t;
@@ -84,14 +84,14 @@ bool sixgate_slot_demote(const sixgate_flash_t *flash, const sixgate_slot_t *run
   return true;
 }
 
-void sixgate_slot_count_reset(const sixgate_flash_t *flash, sixgate_slot_hangs_t *hangs, bool by_watchdog) {
-  bool counts = by_watchdog && hangs->magic == HANGS_MAGIC && hangs->slot.index < SIXGATE_SLOTS;
-  uint32_t count = counts ? hangs->count + 1 : 0;
-  if (count >= MOST_HANGS) {
-    sixgate_slot_demote(flash, &hangs->slot);
+void sixgate_slot_count_reset(const sixgate_flash_t *flash, sixgate_slot_crashes_t *crashes, bool has_crashed) {
+  bool counts = has_crashed && crashes->magic == CRASHES_MAGIC && crashes->slot.index < SIXGATE_SLOTS;
+  uint32_t count = counts ? crashes->count + 1 : 0;
+  if (count >= MOST_CRASHES) {
+    sixgate_slot_demote(flash, &crashes->slot);
     count = 0;
   }
-  *hangs = (sixgate_slot_hangs_t){.magic = HANGS_MAGIC, .count = count};
+  *crashes = (sixgate_slot_crashes_t){.magic = CRASHES_MAGIC, .count = count};
 }
 
 static bool write_image(const sixgate_flash_t *flash, const sixgate_partition_t *to, const uint8_t *image,

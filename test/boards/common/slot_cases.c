@@ -159,16 +159,16 @@ static void stays_without_a_better_slot(void) {
   CHECK(boot() && runs(&old) && !sixgate_slot_demote(&flash, &running));
 }
 
-static void falls_back_when_hanging(void) {
-  sixgate_slot_hangs_t hangs;
-  memset(&hangs, 0x5a, sizeof hangs);
+static void falls_back_when_crashing(void) {
+  sixgate_slot_crashes_t crashes;
+  memset(&crashes, 0x5a, sizeof crashes);
   update();
-  const bool by_watchdog[] = {true, true, true, false, true, true, true};
-  for (size_t i = 0; i < sizeof by_watchdog; i++) {
+  const bool has_crashed[] = {true, true, true, false, true, true, true};
+  for (size_t i = 0; i < sizeof has_crashed; i++) {
     CHECK(runs(&new));
-    sixgate_slot_count_reset(&flash, &hangs, by_watchdog[i]);
+    sixgate_slot_count_reset(&flash, &crashes, has_crashed[i]);
     CHECK(boot());
-    hangs.slot = running;
+    crashes.slot = running;
   }
   CHECK(runs(&old));
 }
@@ -287,7 +287,7 @@ int main(int count, char **words) {
       {"falls back from a slot that does not load, and remembers it", falls_back_when_refused},
       {"falls back from a slot that keeps trapping, and wears no flash when both do", falls_back_when_trapping},
       {"stays with a trapping slot when the other is no better", stays_without_a_better_slot},
-      {"falls back after three watchdog resets in a row", falls_back_when_hanging},
+      {"falls back after three watchdog resets in a row", falls_back_when_crashing},
       {"says why no slot runs, and can still be updated", says_why_nothing_runs},
       {"touches no flash for a bad update", refuses_bad_updates},
       {"notices every flipped bit", notices_every_flipped_bit},

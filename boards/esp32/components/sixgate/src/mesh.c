@@ -1,5 +1,6 @@
 /* The mesh link: broadcast frames of ESP-NOW version 2 under the framing and channel search of boards/common. */
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <string.h>
 
 #include "board.h"
@@ -21,6 +22,7 @@ static struct {
   sixgate_channel_t channel;
   uint8_t mac[SIXGATE_MAC_BYTES];
   uint32_t unsent;
+  atomic_uint unqueued;
   uint32_t reported;
   uint64_t next_report_ms;
 } mesh;
@@ -30,6 +32,10 @@ static void transmit(void *context, const uint8_t *frame, size_t length) {
 }
 
 static void tune(void *context, uint8_t channel) {
+  uint8_t present;
+  wifi_second_chan_t second;
+  /* The driver must not be tuned beside a station while the access point has clients, and holds the channel then. */
+  if (esp_wifi_get_channel(&present, &second) == ESP_OK && present == channel) return;
   esp_err_t error = esp_wifi_set_channel(channel, WIFI_SECOND_CHAN_NONE);
   if (error != ESP_OK) ESP_LOGW(TAG, "the radio does not go to channel %u: %s", channel, esp_err_to_name(error));
 }
@@ -55,9 +61,9 @@ static void take_frame(uint32_t link, const uint8_t *frame, size_t length) {
   }
 }
 
-/* Wi-Fi task: it only queues. The node counts a frame that finds the queue full. */
+/* Wi-Fi task: it only queues. */
 static void on_frame(const esp_now_recv_info_t *info, const uint8_t *frame, int length) {
-  if (length > 0) sixgate_node_post(take_frame, mesh.settings->mesh_link, frame, (size_t)length);
+  if (length > 0 && !sixgate_node_post(take_frame, mesh.settings->mesh_link, frame, (size_t)length)) mesh.unqueued++;
 }
 
 esp_err_t sixgate_mesh_prepare(const sixgate_settings_t *settings) {
@@ -115,13 +121,15 @@ void sixgate_mesh_reclaim_channel(void) {
 static void report_drops(void) {
   const uint32_t *drops = mesh.channel.frame.drops;
   uint32_t forged = drops[SIXGATE_FRAME_FORGED], replayed = drops[SIXGATE_FRAME_REPLAYED];
-  uint32_t unsent = mesh.unsent + drops[SIXGATE_FRAME_OVERSIZED], total = forged + replayed + unsent;
+  uint32_t unsent = mesh.unsent + drops[SIXGATE_FRAME_OVERSIZED], unqueued = mesh.unqueued;
+  uint32_t total = forged + replayed + unsent + unqueued;
   if (total == mesh.reported || sixgate_port_now_ms() < mesh.next_report_ms) return;
   mesh.reported = total;
   mesh.next_report_ms = sixgate_port_now_ms() + REPORT_EVERY_MS;
   ESP_LOGW(TAG,
-           "mesh frames dropped since start: %" PRIu32 " with another key, %" PRIu32 " replayed, %" PRIu32 " unsent",
-           forged, replayed, unsent);
+           "mesh frames dropped since start: %" PRIu32 " with another key, %" PRIu32 " replayed, %" PRIu32
+           " unsent, %" PRIu32 " for a full queue",
+           forged, replayed, unsent, unqueued);
 }
 
 uint32_t sixgate_mesh_poll(void) {

@@ -13,6 +13,8 @@
 /* Each attempt scans, which takes the radio away from the mesh for a second or two. */
 #define FIRST_RETRY_MS 1000
 #define LONGEST_RETRY_MS 60000
+/* The driver ends each attempt with an event, within seconds. This is for the one time in years that it does not. */
+#define ATTEMPT_MS 60000
 #define NEVER UINT64_MAX
 
 enum { STARTED = 1, DISCONNECTED = 2, CHANNEL_KNOWN = 4 };
@@ -75,6 +77,16 @@ static void retry_later(uint64_t now_ms) {
   station.retry_ms = station.retry_ms < LONGEST_RETRY_MS / 2 ? station.retry_ms * 2 : LONGEST_RETRY_MS;
 }
 
+static void attempt(uint64_t now_ms) {
+  station.connect_at_ms = now_ms + ATTEMPT_MS;
+  esp_err_t error = esp_wifi_connect();
+  if (error == ESP_OK) return;
+  ESP_LOGW(TAG, "the Wi-Fi driver does not try to connect: %s", esp_err_to_name(error));
+  /* It refuses while an earlier attempt hangs. */
+  esp_wifi_disconnect();
+  retry_later(now_ms);
+}
+
 uint32_t sixgate_station_poll(void) {
   uint64_t now_ms = sixgate_port_now_ms();
   unsigned notes = atomic_exchange(&station.notes, 0);
@@ -88,9 +100,6 @@ uint32_t sixgate_station_poll(void) {
     sixgate_mesh_reclaim_channel();
     retry_later(now_ms);
   }
-  if (now_ms >= station.connect_at_ms) {
-    station.connect_at_ms = NEVER;
-    if (esp_wifi_connect() != ESP_OK) retry_later(now_ms);
-  }
+  if (now_ms >= station.connect_at_ms) attempt(now_ms);
   return station.connect_at_ms == NEVER ? NOTHING_DUE : (uint32_t)(station.connect_at_ms - now_ms);
 }

@@ -9,6 +9,7 @@
 #include "esp_wifi.h"
 
 #define MOST_LAN_STATIONS 8
+#define WORLDWIDE "01"
 
 static const sixgate_settings_t *settings;
 
@@ -56,6 +57,7 @@ static esp_err_t prepare_driver(wifi_mode_t mode) {
   if (esp_wifi_set_country_code(settings->country, false) != ESP_OK) {
     ESP_LOGE(TAG, "ESP-IDF does not know board.country \"%s\"; keeping to the channels that all allow",
              settings->country);
+    ESP_RETURN_ON_ERROR(esp_wifi_set_country_code(WORLDWIDE, false), TAG, "the Wi-Fi driver takes no country");
   }
   /* A station that dozes misses the mesh's frames, and holds multicast back until the next beacon. */
   return esp_wifi_set_ps(WIFI_PS_NONE);
