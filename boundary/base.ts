@@ -40,7 +40,6 @@ export const base: readonly Definition[] = [
     Damaged: [1, "Wrong magic, length or checksum."],
     NewerVersion: 2,
     OutOfOrder: [3, "The order is configure(), restore() if there is saved state, start(); once each."],
-    Unsupported: [4, "The configuration needs a feature that this module was built without."],
   }),
 
   struct("StoredHeader", "Starts a configuration or saved state. Sections follow, framed like DHCPv6 options.", {

@@ -17,8 +17,8 @@ export async function compile(target: string, use: (module: binaryen.Module) => 
   if (error) throw new Error(`the ${target} module did not compile: ${error.message}`);
 }
 
-export function parseModule(text: string): binaryen.Module {
-  const module = binaryen.parseText(text);
+export function parseModule(source: string | Uint8Array): binaryen.Module {
+  const module = typeof source === "string" ? binaryen.parseText(source) : binaryen.readBinary(source);
   module.setFeatures(FEATURES);
   if (!module.validate()) throw new Error("the module is not valid after it was rewritten");
   return module;

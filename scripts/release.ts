@@ -2,17 +2,27 @@
 import { writeFileSync } from "node:fs";
 import binaryen from "assemblyscript/binaryen";
 import { compile, parseModule } from "./compile.ts";
-import { poolConstants } from "./pool.ts";
+import { lowerConditions } from "./optimise/conditions.ts";
+import { inlineCheapFunctions } from "./optimise/inline.ts";
+import { poolConstants } from "./optimise/pool.ts";
 import { segmentsOf } from "./segments.ts";
 
 const WAMR_ALIGNMENT = 16;
 const ANY_SIZE = 1e6;
 
+/**
+ * Each function and each global takes about a hundred bytes of WAMR's pool, so code size and RAM can be traded. The full
+ * module is close to both of its budgets. The lite one has RAM to spare.
+ */
+const TRADES = { full: { inlineGrowth: 3.5, poolGain: 26 }, lite: { inlineGrowth: 0, poolGain: 8 } };
+
 export async function buildRelease(target: string, outFile: string): Promise<void> {
-  let text = "";
+  const { inlineGrowth, poolGain } = target === "lite" ? TRADES.lite : TRADES.full;
+  let bytes: Uint8Array = new Uint8Array();
   await compile(target, (compiled) => {
     exportDataEnd(compiled);
-    text = compiled.emitText();
+    // Through the binary form, functions get plain numbers for names.
+    bytes = compiled.emitBinary();
   });
   binaryen.setOptimizeLevel(2);
   binaryen.setShrinkLevel(2);
@@ -23,17 +33,18 @@ export async function buildRelease(target: string, outFile: string): Promise<voi
   // No path of the core traps, and the checked build is where that is tested.
   binaryen.setTrapsNeverHappen(true);
 
-  const optimised = parseModule(text);
+  const optimised = parseModule(bytes);
   binaryen.setAlwaysInlineMaxSize(2);
   optimised.optimize();
-  // Once identical functions are merged, inlining the smallest saves bytes, and WAMR keeps a record for each function.
+  // Once identical functions are merged, inlining the smallest saves bytes.
   binaryen.setAlwaysInlineMaxSize(3);
   optimised.optimize();
+  inlineCheapFunctions(optimised, inlineGrowth);
   foldOffsets(optimised);
   optimised.runPasses(["generate-global-effects"]);
   optimised.optimize();
-  const module = parseModule(poolConstants(optimised.emitText()));
-  module.runPasses(["const-hoisting", "reorder-locals", "reorder-functions"]);
+  const module = parseModule(lowerConditions(poolConstants(optimised.emitText(), poolGain)));
+  module.runPasses(["remove-unused-names", "merge-blocks", "const-hoisting", "reorder-locals", "reorder-functions"]);
   writeFileSync(outFile, module.emitBinary());
 }
 

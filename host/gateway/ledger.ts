@@ -114,8 +114,11 @@ export class Ledger {
 
   #noteOnLink(record: LinkRecord, event: GatewayEvent, now: number): void {
     const { status, search } = record;
-    if (event.event === "carrier") status.up = event.up;
-    else if (event.event === "mac") status.mac = event.mac;
+    if (event.event === "carrier") {
+      status.up = event.up;
+      // The link may be on another network now, whose routers will say their own.
+      if (event.up) search.clear();
+    } else if (event.event === "mac") status.mac = event.mac;
     else if (event.event === "suffix") status.suffix = event.suffix;
     else if (event.event === "options") {
       const { event: _name, link: _link, ...options } = event;

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { readTrace, readTraceHeader } from "../../host/core/trace.ts";
 import { TraceRecord, TraceType } from "../../host/generated/boundary.ts";
 import { attempt, execute } from "../interop/support/index.ts";
-import { BUDGET, FULL_RAM_CEILING } from "./support/budget.ts";
+import { BUDGET } from "./support/budget.ts";
 import { FULL_MODULE, LITE_MODULE, projectFile } from "./support/build.ts";
 import { replay, replayCommand } from "./support/replay.ts";
 import { deepestStackBytes } from "./support/stack-depth.ts";
@@ -49,11 +49,9 @@ test("linear memory, as WAMR allocates it, stays within its budget", () => {
   expect(largest).toBeLessThanOrEqual(BUDGET.linearMemory);
 });
 
-test("the pool's peak and linear memory together stay within the RAM budget (lite) and the stated ceiling (full)", () => {
+test("the pool's peak and linear memory together stay within the RAM budget", () => {
   const totals = replayOn32Bits().map(({ poolPeakBytes, linearMemoryBytes }) => poolPeakBytes + linearMemoryBytes);
-  const peak = (ofLite) => Math.max(...totals.filter((_, index) => isLite(traces[index]) === ofLite));
-  expect(peak(true)).toBeLessThanOrEqual(BUDGET.allRam);
-  expect(peak(false)).toBeLessThanOrEqual(FULL_RAM_CEILING);
+  expect(Math.max(...totals)).toBeLessThanOrEqual(BUDGET.allRam);
 });
 
 test.each([

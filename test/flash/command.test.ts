@@ -60,7 +60,7 @@ describe("sixgate flash", () => {
       () => ({ module: "nothing.wasm" }),
       /module cannot be used: nothing.wasm: no such file/,
     ],
-    ["a LAN on the lite module", () => ({ module: modulePath("lite") }), /cannot advertise|Unsupported/],
+    ["a LAN on the lite module", () => ({ module: modulePath("lite") }), /cannot advertise/],
     ["a folder without a firmware", () => ({ firmware: scratchFolder() }), /has no usable flasher_args.json/],
     [
       "an application that is too large",

@@ -10,7 +10,7 @@
 
 /* The interpreter's frames, which are mostly pointers. A test holds this against the module's deepest chain of calls.
  */
-#define SIXGATE_STACK_BYTES (1024 * sizeof(void *))
+#define SIXGATE_STACK_BYTES (768 * sizeof(void *))
 
 typedef enum {
   SIXGATE_EXPORT_VERSION,

@@ -101,8 +101,7 @@ static void follow_carriers(void) {
 }
 
 static const char *explain(uint32_t result) {
-  if (result == SIXGATE_RESULT_NEWER_VERSION) return "is from a later release than the module";
-  return result == SIXGATE_RESULT_UNSUPPORTED ? "needs a feature that this module lacks" : "is damaged";
+  return result == SIXGATE_RESULT_NEWER_VERSION ? "is from a later release than the module" : "is damaged";
 }
 
 static sixgate_status_t configure(void) {

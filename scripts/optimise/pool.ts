@@ -3,19 +3,18 @@
  * a constant and two as an immutable global. A load near a pooled address goes through it too, with a short offset.
  */
 
-/** A global costs seven bytes here and a record in WAMR's pool, so it has to save clearly more than that. */
-const LEAST_GAIN = 10;
 /** An offset below this takes one byte. */
 const SHORT_OFFSET = 128;
 
 const CONSTANT = /\(i32\.const (\d+)\)/g;
 const STATIC_ACCESS = /\((i(?:32|64)\.(?:load|store)\w*)(?: offset=(\d+))?( align=\d)?\s+\(i32\.const (\d+)\)/g;
 
-export function poolConstants(text: string): string {
+/** A constant is pooled if its uses save `leastGain` bytes. The global itself costs about seven. */
+export function poolConstants(text: string, leastGain: number): string {
   const start = text.indexOf("\n (func ");
   let code = text.slice(start);
   let globals = "";
-  for (let value = bestConstant(code); value !== undefined; value = bestConstant(code)) {
+  for (let value = bestConstant(code, leastGain); value !== undefined; value = bestConstant(code, leastGain)) {
     const [base, get] = [value, `(global.get $pool${value})`];
     globals += `\n (global $pool${base} i32 (i32.const ${base}))`;
     code = code
@@ -28,7 +27,7 @@ export function poolConstants(text: string): string {
   return text.slice(0, start) + globals + code;
 }
 
-function bestConstant(code: string): number | undefined {
+function bestConstant(code: string, leastGain: number): number | undefined {
   const accessed = Array.from(code.matchAll(STATIC_ACCESS), (match) => Number(match[4]) + Number(match[2] ?? 0));
   const constants = Array.from(code.replace(STATIC_ACCESS, "").matchAll(CONSTANT), (match) => Number(match[1]));
   let best: { value: number; gain: number } | undefined;
@@ -37,7 +36,7 @@ function bestConstant(code: string): number | undefined {
       accessed.filter((address) => isNear(address - value)).length +
       constants.filter((other) => other === value).length;
     const gain = uses * (signedLebSize(value) - 1);
-    if (gain >= LEAST_GAIN && gain > (best?.gain ?? 0)) best = { value, gain };
+    if (gain >= leastGain && gain > (best?.gain ?? 0)) best = { value, gain };
   }
   return best?.value;
 }
