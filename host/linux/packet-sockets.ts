@@ -1,5 +1,6 @@
 import { hasCode } from "../daemon/error-code.ts";
-import { macBytes } from "../net/mac.ts";
+import { MAX_PACKET } from "../generated/boundary.ts";
+import { MAC_LENGTH, macBytes } from "../net/mac.ts";
 import { fillChecksum, IPV6_HEADER } from "../net/packet.ts";
 import {
   AF_INET6,
@@ -28,6 +29,11 @@ const ETHERTYPE_IPV6 = [0x86, 0xdd];
 /** struct virtio_net_hdr, which says of each frame whether its checksum was left for the hardware to fill in. */
 const OFFLOAD_HEADER = 10;
 const NEEDS_CHECKSUM = 1;
+const SOURCE_MAC = OFFLOAD_HEADER + MAC_LENGTH;
+const FRAMING = OFFLOAD_HEADER + ETHERNET_HEADER;
+/** RFC 2464 §7. */
+const MULTICAST_MAC_START = [0x33, 0x33];
+const GROUP_BYTES_IN_MAC = 4;
 const DESTINATION = 24;
 const LARGEST_FRAME = 1 << 16;
 
@@ -35,6 +41,8 @@ const LARGEST_FRAME = 1 << 16;
 export class PacketSockets {
   readonly #all: Descriptor[] = [];
   readonly #buffer = Buffer.alloc(OFFLOAD_HEADER + LARGEST_FRAME);
+  readonly #outgoing = Buffer.alloc(FRAMING + MAX_PACKET);
+  #framedMac: string | undefined;
   readonly #frames: Descriptor;
   readonly #routed: Descriptor;
 
@@ -44,6 +52,8 @@ export class PacketSockets {
     ports: readonly number[],
     private readonly listener: { packet(packet: Uint8Array): void; drop(reason: string): void },
   ) {
+    this.#outgoing.set(MULTICAST_MAC_START, OFFLOAD_HEADER);
+    this.#outgoing.set(ETHERTYPE_IPV6, SOURCE_MAC + MAC_LENGTH);
     try {
       // Two queues, so that a flood of multicast cannot crowd out the Reply that renews the lease.
       this.#listen(unicastControl(device.index));
@@ -64,9 +74,12 @@ export class PacketSockets {
     if (destination[0] !== 0xff || !ownMac) {
       return this.#routed.send(packet, socketAddress(destination, 0, this.device.index));
     }
-    // RFC 2464 §7
-    const header = Uint8Array.of(0x33, 0x33, ...destination.subarray(12), ...macBytes(ownMac), ...ETHERTYPE_IPV6);
-    return this.#frames.send(Buffer.concat([Buffer.alloc(OFFLOAD_HEADER), header, packet]));
+    const frame = this.#outgoing;
+    frame.set(destination.subarray(-GROUP_BYTES_IN_MAC), SOURCE_MAC - GROUP_BYTES_IN_MAC);
+    if (ownMac !== this.#framedMac) frame.set(macBytes(ownMac), SOURCE_MAC);
+    this.#framedMac = ownMac;
+    frame.set(packet, FRAMING);
+    return this.#frames.send(frame.subarray(0, FRAMING + packet.length));
   }
 
   close(): void {
@@ -94,7 +107,7 @@ export class PacketSockets {
   }
 
   #receiveFrame(frame: Buffer): void {
-    const padded = frame.subarray(OFFLOAD_HEADER + ETHERNET_HEADER);
+    const padded = frame.subarray(FRAMING);
     const packet = padded.subarray(0, IPV6_HEADER + (padded.length < IPV6_HEADER ? 0 : padded.readUInt16BE(4)));
     this.listener.packet(frame.readUInt8(0) & NEEDS_CHECKSUM ? fillChecksum(packet) : packet);
   }

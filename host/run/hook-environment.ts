@@ -51,7 +51,12 @@ function format(entry: EntryEvent): string {
   }
 }
 
-/** Names hold only letters, digits, `-`, `_`, `.` and `\DDD`; all else is numbers, addresses and hexadecimal. */
+/** The `echo` of dash would turn the `\DDD` of a name back into a newline or an escape byte. */
+function names(list: readonly string[] = []): string {
+  return list.join(" ").replaceAll("\\", "%");
+}
+
+/** Names hold only letters, digits, `-`, `_`, `.` and `%DDD`; all else is numbers, addresses and hexadecimal. */
 export function hookEnvironment({
   entries,
   options,
@@ -65,9 +70,6 @@ export function hookEnvironment({
       .map(format)
       .join(" ");
   const ntp = options?.ntp ?? [];
-  const [ntpAddresses, ntpNames] = [true, false].map((isAddress) =>
-    ntp.filter((server) => (parseAddress(server) !== undefined) === isAddress).join(" "),
-  );
   const routers = entries.flatMap((entry) =>
     entry.event === "route" && entry.prefix === "::/0" ? (entry.via ?? []) : [],
   );
@@ -78,19 +80,19 @@ export function hookEnvironment({
     ADDRESSES: list("address", isLeased),
     PREFIXES: list("prefix", isLeased),
     RDNSS: list("dns", isLeased),
-    DOMAINS: options?.search.join(" ") ?? "",
-    SNTP_IP: ntpAddresses ?? "",
-    SNTP_FQDN: ntpNames ?? "",
+    DOMAINS: names(options?.search),
+    SNTP_IP: ntp.filter((server) => parseAddress(server)).join(" "),
+    SNTP_FQDN: names(ntp.filter((server) => !parseAddress(server))),
     RA_ADDRESSES: list("address", isAdvertised),
     RA_ROUTES: list("route", isAdvertised),
     RA_DNS: list("dns", isAdvertised),
-    RA_DOMAINS: advertisedDomains?.join(" ") ?? "",
+    RA_DOMAINS: names(advertisedDomains),
     RA_HOPLIMIT: String(parameters?.hopLimit ?? 0),
     RA_MTU: String(parameters?.mtu ?? 0),
     RA_REACHABLE: String(parameters?.reachableMs ?? 0),
     RA_RETRANSMIT: String(parameters?.retransmitMs ?? 0),
     ROUTES: list("route", isLeased),
     MACS: list("mac-block", isLeased),
-    DOMAIN_SUFFIX: suffix ?? "",
+    DOMAIN_SUFFIX: names([suffix ?? ""]),
   };
 }

@@ -20,7 +20,7 @@ export class LinkHook {
   #pending: State | undefined;
   #timer: Timer | undefined;
   #advertised = "";
-  #advertisedDomains: readonly string[] | undefined;
+  #advertisedDomains: readonly string[] = [];
   #parameters: LinkParameters | undefined;
 
   constructor(
@@ -45,7 +45,7 @@ export class LinkHook {
       event.event === "link-parameters" ||
       ("origin" in event && isAdvertised(event))
     ) {
-      if (event.event === "search") this.#advertisedDomains = event.validSeconds > 0 ? event.domains : [];
+      if (event.event === "search") this.#hearDomains(event.domains);
       if (event.event === "link-parameters") this.#parameters = event;
       if (!this.#timer) this.#settle(SETTLE_MS);
     }
@@ -55,6 +55,14 @@ export class LinkHook {
     this.#timer?.cancel();
     if (hasReleased && this.#isBound) this.#call("unbound");
     this.#call("stopped");
+  }
+
+  /** Each router, and each option of one, may name others. The gateway knows which still count. */
+  #hearDomains(domains: readonly string[]): void {
+    const { search } = this.gateway.status().dns;
+    this.#advertisedDomains = [...new Set([...this.#advertisedDomains, ...domains])].filter((name) =>
+      search.includes(name),
+    );
   }
 
   #hearClient(state: ClientStateName): void {
@@ -98,7 +106,7 @@ export class LinkHook {
       entries: this.gateway.entries().filter(({ link }) => link === this.link.name),
       options: status?.options,
       suffix: status?.suffix,
-      advertisedDomains: this.#advertisedDomains?.filter((domain) => dns.search.includes(domain)),
+      advertisedDomains: this.#advertisedDomains.filter((domain) => dns.search.includes(domain)),
       parameters: this.#parameters,
     };
   }

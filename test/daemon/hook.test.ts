@@ -46,7 +46,7 @@ test("a name with a newline, an escape byte or $(…) stays text in the variable
   const { server, clock, calls } = hooked();
   server.grants({ ...na(), other: [{ code: 24, data: hex("08 2428696429 0a 1b 20 00") }] });
   clock.advance("3s");
-  expect(calls[1].DOMAINS).toBe("\\036\\040id\\041\\010\\027\\032");
+  expect(calls[1].DOMAINS).toBe("%036%040id%041%010%027%032");
   expect(calls[1].OPTION_24).toBe("0824286964290a1b2000");
 });
 
@@ -62,6 +62,17 @@ test("an advertisement is told when it says something new, and not each time it 
   }
   expect(states()).toEqual(["started", "ra-updated"]);
   expect(calls[1]).toMatchObject({ RA_ROUTES: "::/0,fe80::1,1799,512", RA_HOPLIMIT: "64", SERVER: "fe80::1" });
+});
+
+test("the search domains of two routers add up, and do not take turns", () => {
+  const { bench, clock, calls, states } = hooked({ mode: "off" });
+  const dnssl = (letter) => `86 00 0000 00 00 0000 00000000 00000000 1f 02 0000 00000e10 01 ${letter} 000000000000`;
+  for (const letter of ["61", "62", "61", "62"]) {
+    bench.links.wan.inject(buildIcmp({ source: `fe80::${letter}`, destination: "ff02::1" }, hex(dnssl(letter))));
+    clock.advance("1min");
+  }
+  expect(states()).toEqual(["started", "ra-updated", "ra-updated"]);
+  expect(calls[2].RA_DOMAINS).toBe("a b");
 });
 
 describe.runIf(process.platform !== "win32")("running the hook", () => {

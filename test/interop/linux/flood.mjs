@@ -1,12 +1,14 @@
-// Sends a mix of packets on one interface of a test namespace: `flood.mjs DEVICE uplink|mesh COUNT`.
+// Sends a mix of packets on one interface of a test namespace until it is killed: `flood.mjs DEVICE uplink|mesh`.
 import { setTimeout as sleep } from "node:timers/promises";
 import { findDevice } from "../../../dist/linux/devices.js";
 import { Netlink } from "../../../dist/linux/netlink.js";
 import { PacketSockets } from "../../../dist/linux/packet-sockets.js";
 import { buildIcmp, buildPacket, buildUdp, fillChecksum } from "../../../dist/net/packet.js";
 
-const [name, role, count] = process.argv.slice(2);
-const BURST = 100;
+const [name, role] = process.argv.slice(2);
+/** Of each kind of packet between two pauses, so that the daemon gets as many of one kind as of another. */
+const BURST = 64;
+const BYTE_VALUES = 256;
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 const [source, destination] = ["fe80::bad", "ff02::1"];
 const udp = (to, port, payload) =>
@@ -38,12 +40,13 @@ const PACKETS = {
   ],
 }[role];
 
+// Made beforehand, so that the processor is left to the daemon.
+const cycle = Array.from({ length: BYTE_VALUES }, (_, value) =>
+  PACKETS.map(([packet, offset]) => fillChecksum(Uint8Array.from(packet).fill(value, offset, offset + 1))),
+);
 const device = findDevice(new Netlink(), name);
 const sockets = new PacketSockets(device, [], { packet() {}, drop() {} });
-for (let sent = 0; sent < Number(count); sent++) {
-  const [packet, offset] = PACKETS[sent % PACKETS.length];
-  packet[offset]++;
-  sockets.send(fillChecksum(packet), device.mac);
-  if (sent % BURST === 0) await sleep(1);
+for (let round = 0; ; round++) {
+  for (const packet of cycle[round % BYTE_VALUES]) sockets.send(packet, device.mac);
+  if (round % BURST === 0) await sleep(1);
 }
-sockets.close();

@@ -38,8 +38,8 @@ test("memory stays flat over a million packets, and the lease is renewed meanwhi
     return { counters, ...JSON.parse((await daemon.waitForOutput(/^\{"live.*\}$/m))[0]) };
   };
 
-  isp.namespace.spawn([process.execPath, FLOOD, "eth0", "uplink", "20000000"], lasting);
-  neighbour.spawn([process.execPath, FLOOD, "mesh0", "mesh", "20000000"], lasting);
+  isp.namespace.spawn([process.execPath, FLOOD, "eth0", "uplink"], lasting);
+  neighbour.spawn([process.execPath, FLOOD, "mesh0", "mesh"], lasting);
   // The compiler has done its work by then.
   const warm = await measureAfter(100_000);
   const renewedBefore = renewals();

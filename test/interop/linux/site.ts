@@ -35,6 +35,8 @@ export function provider(lab, gateway, { device = "wan0", number = 1, connect } 
       const hex = Object.entries({ 104: MPL_PARAMETERS, 65001: routerList, ...options });
       const binary = keaBinaryOptions(Object.fromEntries(hex.map(([code, text]) => [code, text.replaceAll(" ", "")])));
       return startKea(namespace, ["eth0"], {
+        // Kea cannot make up a DUID on a link without a MAC.
+        ...(connect && { "server-id": { type: "EN", "enterprise-id": 32473, identifier: "01" } }),
         "renew-timer": renew,
         "rebind-timer": rebind,
         "preferred-lifetime": valid - 10,
