@@ -4,7 +4,7 @@ import type { MessageType } from "../../wire/index.ts";
 import type { Peer } from "../types.ts";
 
 /** A sync costs more than an exchange. With this pause after each, a busy server shares it among many Replies. */
-const PAUSE_MS = 4;
+const PAUSE_MS = 15;
 const WRITE_RETRY_MS = 1000;
 const MOST_HELD = 4096;
 
