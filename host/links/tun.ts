@@ -2,6 +2,7 @@ import { hasCode } from "../daemon/error-code.ts";
 import { messageOf } from "../errors.ts";
 import { Descriptor } from "../linux/descriptor.ts";
 import { changeDevice, findDevice } from "../linux/devices.ts";
+import { DESTINATION, MULTICAST } from "../linux/ipv6-header.ts";
 import type { System } from "../linux/system.ts";
 import { IPV6_HEADER } from "../net/packet.ts";
 
@@ -15,13 +16,12 @@ const IFF_TUN_EXCL = 0x8000;
 /** The most that the core seeds. The kernel fragments longer datagrams. */
 const MTU = 1280;
 const LARGEST_PACKET = 1 << 16;
-const DESTINATION = 24;
 const LINK_SCOPE = 2;
 
 /** The kernel's own MLD reports and router solicitations stay on this side. */
 function isForMesh(packet: Buffer): boolean {
   if (packet.length < IPV6_HEADER || packet.readUInt8(0) >> 4 !== 6) return false;
-  return packet[DESTINATION] === 0xff && (packet.readUInt8(DESTINATION + 1) & 0xf) > LINK_SCOPE;
+  return packet[DESTINATION] === MULTICAST && (packet.readUInt8(DESTINATION + 1) & 0xf) > LINK_SCOPE;
 }
 
 export function createTun(name: string): Descriptor {

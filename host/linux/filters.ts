@@ -1,7 +1,9 @@
 /** Socket filters in classic BPF, so that traffic which the kernel forwards is never copied to the daemon. */
+
 import { IPV6_HEADER, Protocol } from "../net/packet.ts";
 import { CLIENT_PORT, SERVER_PORT } from "../wire/codes.ts";
 import { type Descriptor, pointerTo, SOL_SOCKET } from "./descriptor.ts";
+import { DESTINATION, MULTICAST, NEXT_HEADER } from "./ipv6-header.ts";
 
 const SO_ATTACH_FILTER = 26;
 const LOAD_WORD = 0x20;
@@ -15,10 +17,7 @@ const DEVICE_INDEX = 0xfffff008;
 /** SKF_NET_OFF: where the IPv6 header starts, whatever framing comes before it. */
 const NETWORK = 0xfff00000;
 const PACKET_OTHERHOST = 3;
-const NEXT_HEADER = NETWORK + 6;
-const DESTINATION = NETWORK + 24;
 const PAYLOAD = NETWORK + IPV6_HEADER;
-const MULTICAST = 0xff;
 const FIRST_LISTENER_OR_DISCOVERY_TYPE = 130;
 const WHOLE_PACKET = 0xffff;
 
@@ -37,7 +36,7 @@ function meantFor(index: number): Filter {
     [JUMP_IF_EQUAL, index, 0, "reject"],
     [LOAD_WORD, PACKET_TYPE],
     [JUMP_IF_AT_LEAST, PACKET_OTHERHOST, "reject"],
-    [LOAD_BYTE, DESTINATION],
+    [LOAD_BYTE, NETWORK + DESTINATION],
   ];
 }
 
@@ -50,7 +49,7 @@ export function unicastControl(index: number): Filter {
   return [
     ...meantFor(index),
     [JUMP_IF_EQUAL, MULTICAST, "reject"],
-    [LOAD_BYTE, NEXT_HEADER],
+    [LOAD_BYTE, NETWORK + NEXT_HEADER],
     [JUMP_IF_EQUAL, Protocol.Icmpv6, 0, 2],
     [LOAD_BYTE, PAYLOAD],
     [JUMP_IF_AT_LEAST, FIRST_LISTENER_OR_DISCOVERY_TYPE, "accept", "reject"],

@@ -1,8 +1,6 @@
 import { addressBytes } from "../net/address.ts";
 import { fillChecksum, IPV6_HEADER } from "../net/packet.ts";
-
-const SOURCE = 8;
-const DESTINATION = 24;
+import { DESTINATION, SOURCE } from "./ipv6-header.ts";
 
 function holds(packet: Uint8Array, offset: number, address: Uint8Array): boolean {
   return packet.length >= IPV6_HEADER && address.every((byte, at) => packet[offset + at] === byte);

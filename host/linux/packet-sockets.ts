@@ -14,6 +14,7 @@ import {
 } from "./descriptor.ts";
 import type { Device } from "./devices.ts";
 import { allMulticast, attachFilter, type Filter, NOTHING, unicastControl } from "./filters.ts";
+import { DESTINATION, MULTICAST, PAYLOAD_LENGTH } from "./ipv6-header.ts";
 
 const AF_PACKET = 17;
 const SOL_PACKET = 263;
@@ -34,7 +35,6 @@ const FRAMING = OFFLOAD_HEADER + ETHERNET_HEADER;
 /** RFC 2464 §7. */
 const MULTICAST_MAC_START = [0x33, 0x33];
 const GROUP_BYTES_IN_MAC = 4;
-const DESTINATION = 24;
 const LARGEST_FRAME = 1 << 16;
 
 /** Carries whole IPv6 packets between the core and one interface. */
@@ -71,7 +71,7 @@ export class PacketSockets {
   /** Returns whether the kernel took the packet. It finds the next hop for unicast, and does all framing but Ethernet's. */
   send(packet: Uint8Array, ownMac: string | undefined): boolean {
     const destination = packet.subarray(DESTINATION, IPV6_HEADER);
-    if (destination[0] !== 0xff || !ownMac) {
+    if (destination[0] !== MULTICAST || !ownMac) {
       return this.#routed.send(packet, socketAddress(destination, 0, this.device.index));
     }
     const frame = this.#outgoing;
@@ -108,7 +108,10 @@ export class PacketSockets {
 
   #receiveFrame(frame: Buffer): void {
     const padded = frame.subarray(FRAMING);
-    const packet = padded.subarray(0, IPV6_HEADER + (padded.length < IPV6_HEADER ? 0 : padded.readUInt16BE(4)));
+    const packet = padded.subarray(
+      0,
+      IPV6_HEADER + (padded.length < IPV6_HEADER ? 0 : padded.readUInt16BE(PAYLOAD_LENGTH)),
+    );
     this.listener.packet(frame.readUInt8(0) & NEEDS_CHECKSUM ? fillChecksum(packet) : packet);
   }
 

@@ -1,7 +1,9 @@
 /** Routes and routing rules, as netlink has them. */
+
 import { addressBytes, type Prefix, readAddress } from "../net/address.ts";
 import { Protocol } from "../net/packet.ts";
 import { AF_INET6, uint32 } from "./descriptor.ts";
+import { MULTICAST } from "./ipv6-header.ts";
 import { decodeAttributes, encodeBody, Family, type Netlink } from "./netlink.ts";
 import { type KernelRoute, type KernelRule, MAIN_TABLE, MARK, secondsLeft } from "./objects.ts";
 
@@ -33,7 +35,8 @@ const FR_ACT_PROHIBIT = 8;
 
 export function encodeRoute(route: KernelRoute, now: number): Buffer {
   const destination = addressBytes(route.address);
-  const type = route.device === undefined ? RTN_UNREACHABLE : destination[0] === 0xff ? RTN_MULTICAST : RTN_UNICAST;
+  const type =
+    route.device === undefined ? RTN_UNREACHABLE : destination[0] === MULTICAST ? RTN_MULTICAST : RTN_UNICAST;
   const header = Uint8Array.of(AF_INET6, route.length, 0, 0, 0, MARK, 0, type);
   // A DHCPv6 address brings no on-link prefix, so nothing else tells the kernel that a global next hop is a neighbour.
   return encodeBody(Buffer.concat([header, uint32(route.nextHop ? RTNH_F_ONLINK : 0)]), {
