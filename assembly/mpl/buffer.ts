@@ -70,6 +70,7 @@ export function storeMessage(seed: Seed, packet: Ipv6Packet, option: MplOption):
   const size = (<u32>offsetof<Message>() + packet.length + 7) & ~7;
   const staleAt = now + seed.countMessage();
   seed.keepAlive();
+  seed.domain.fruitlessAnswers = 0;
   seed.domain.resetControlTimer();
   while (seed.offsetOf(sequence) >= SEQUENCE_WINDOW) raiseMinimum(seed);
   while (arenaUsed + size > MESSAGE_ARENA_SIZE) {

@@ -13,6 +13,8 @@ import { Domain, findDomainByControlAddress } from "./domain";
 import { isOwnIdWanted } from "./identity";
 import { addSeed, findFreeSeed, findSeed, nextSeed, Seed, wantSeed } from "./seed-set";
 
+const MAX_FRUITLESS_ANSWERS: u32 = 32;
+
 export function tickControl(domain: Domain): void {
   if (!domain.isDue) return;
   retireMessages();
@@ -57,9 +59,17 @@ export function receiveControl(link: Link, packet: Ipv6Packet, message: IcmpMess
   for (at = first; at < end; at = changetype<SeedInfo>(at).end) {
     if (hasNews(domain, packet, changetype<SeedInfo>(at))) isInconsistent = true;
   }
-  if (offerMissing(domain) || isInconsistent) domain.resetControlTimer();
-  else if (!domain.isQuiet) domain.hearConsistent(link);
+  if (offerMissing(domain) || (isInconsistent && mayAnswer(domain))) domain.resetControlTimer();
+  else if (!isInconsistent && !domain.isQuiet) domain.hearConsistent(link);
   return Drop.None;
+}
+
+/**
+ * Some differences never go away, such as a message that has run out of hops. Neighbours would then answer each other
+ * every Imin, so after a while a running timer is left to run.
+ */
+function mayAnswer(domain: Domain): bool {
+  return domain.fruitlessAnswers++ < MAX_FRUITLESS_ANSWERS || !domain.isRunning;
 }
 
 /** Whether the neighbour holds a message of this seed that we lack and could take. */

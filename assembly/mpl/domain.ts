@@ -46,6 +46,8 @@ export class Domain extends Trickle {
   quietUntil: u64;
   state: DomainState;
   nextSequence: u32;
+  /** Inconsistent control messages since the last new message, but for those that made us offer one. */
+  fruitlessAnswers: u32;
   config: MplDomainConfig;
   saved: MplSaved;
 

@@ -10,6 +10,7 @@ export const FIXED_FIELDS_SIZE: u32 = 2;
 
 const LARGEST_FLAG: u32 = 0x20;
 const VERSION_FLAG: u32 = 0x10;
+const RESERVED_FLAGS: u32 = 0x0f;
 /** One byte for each value of S, lowest first. */
 const SEED_ID_SIZES: u32 = 0x10_08_02_00;
 const FULL_SEED_ID_CODE: u32 = 3;
@@ -33,8 +34,9 @@ export class MplOption extends HopOption {
   get isLargest(): bool {
     return (readU8(this, 2) & LARGEST_FLAG) !== 0;
   }
+  /** Also clears the reserved bits, as a sender must. */
   set isLargest(isLargest: bool) {
-    writeU8(this, 2, (readU8(this, 2) & ~LARGEST_FLAG) | (<u32>isLargest * LARGEST_FLAG));
+    writeU8(this, 2, (readU8(this, 2) & ~(LARGEST_FLAG | RESERVED_FLAGS)) | (<u32>isLargest * LARGEST_FLAG));
   }
   get isOtherVersion(): bool {
     return (readU8(this, 2) & VERSION_FLAG) !== 0;

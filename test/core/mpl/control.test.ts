@@ -1,6 +1,19 @@
 import { expect, test } from "vitest";
 import { buildIcmp } from "../../../host/net/packet.ts";
-import { control, data, drops, hex, idleNode, NO_CONTROL, range, SEED, sentControl, sentData } from "./support.ts";
+import {
+  control,
+  data,
+  drops,
+  hex,
+  idleNode,
+  mesh,
+  NO_CONTROL,
+  range,
+  SEED,
+  sentControl,
+  sentData,
+  texts,
+} from "./support.ts";
 
 /** A node that holds these messages of seed 0001, with all its timers run out. */
 function holding(sequences, mpl = {}) {
@@ -116,4 +129,37 @@ test("a bad control message is dropped whole, with a reason", () => {
   ];
   for (const [packet] of cases) expect(answer(node, packet)).toEqual({ sequences: [], speaks: false });
   expect(drops(node)).toEqual(cases.map(([, reason]) => reason));
+});
+
+/** In ten minutes. An answer in every Imin would make 6,000. */
+const FEW_CONTROL_MESSAGES = 200;
+
+test("messages that have run out of hops do not keep two neighbours answering each other", () => {
+  for (const count of [1, 2]) {
+    const { clock, nodes } = mesh(2);
+    for (const index of range(count)) nodes[index].links.mesh.inject(data(1, { id: `000${index}`, hopLimit: 1 }));
+    clock.advance("10min");
+    expect(nodes.flatMap(texts)).toHaveLength(count);
+    for (const node of nodes) expect(sentControl(node.links.mesh).length).toBeLessThan(FEW_CONTROL_MESSAGES);
+  }
+});
+
+test("a neighbour that meets every unknown seed with an empty control message causes no storm", () => {
+  const node = idleNode();
+  const link = node.links.mesh;
+  link.inject(data(1));
+  node.clock.advance("16min");
+  link.peers.push(() => link.inject(control()));
+  link.inject(control());
+  node.clock.advance("10min");
+  expect(sentControl(link).length).toBeLessThan(FEW_CONTROL_MESSAGES);
+
+  // The next message makes the node quick to answer again.
+  link.peers.length = 0;
+  link.inject(data(2));
+  node.clock.advance("30s");
+  link.sent();
+  link.inject(control([{ min: 2, has: [2, 3] }]));
+  node.clock.advance("100ms");
+  expect(sentControl(link)).toHaveLength(1);
 });

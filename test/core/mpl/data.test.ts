@@ -232,3 +232,11 @@ describe("several domains and links", () => {
     expect(node.named("notice")).toMatchObject([{ notice: "mpl-control-address-shared", detail: "ff05::fc" }]);
   });
 });
+
+test("reserved flags are ignored, and cleared when the message is passed on", () => {
+  const node = idleNode();
+  node.links.mesh.inject(data(1, { flags: 0x0f }));
+  node.clock.advance("1s");
+  expect(texts(node)).toEqual(["m1"]);
+  expect(sentData(node.links.mesh).map(({ hopByHop }) => hopByHop[2])).toEqual([0x60, 0x60, 0x60]);
+});
