@@ -17,7 +17,7 @@ import { settings } from "./settings";
 import { setSuffix } from "./suffix";
 
 /** However short a lifetime is, the client asks no sooner than this for its sake. */
-const MIN_EARLY_RENEWAL_S: u32 = 10;
+const MIN_EARLY_RENEWAL_S: u32 = 5;
 
 /** Set when a Reply's configuration is taken, for the coordinator to pass on to MPL. */
 @unmanaged

@@ -9,7 +9,7 @@ import { formatOf, IAID_SIZE, IaFormat, IaTimes, isIaWhole } from "../wire/dhcpv
 import { findOption, Option } from "../wire/options";
 import { client, config, link } from "./client";
 import { ADDRESSES } from "./holdings";
-import { find, optionsEnd, readFailure } from "./incoming";
+import { options, optionsEnd, readFailure } from "./incoming";
 import { draftLease, Judgement, keepOffer, takeLease } from "./leases";
 import { readPreferenceStatus } from "./preferred-prefix";
 import { findSuffix } from "./suffix";
@@ -28,19 +28,17 @@ export let grantedT2S: u32 = 0;
 export let grantedSuffix: Option | null = null;
 export let hasUnwantedAddress: bool = false;
 
-/** The IA of this format with the client's IAID. Any other was not asked for, and is skipped unread. */
-function findIa(format: IaFormat): Option | null {
-  let ia = find(format.iaCode);
-  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== config.iaid) {
-    ia = findOption(ia.end, optionsEnd, format.iaCode);
-  }
+/** The next IA of this format with the client's IAID, which may repeat. Any other was not asked for, and stays unread. */
+function nextIa(format: IaFormat, ia: Option | null): Option | null {
+  do ia = findOption(ia ? ia.end : options, optionsEnd, format.iaCode);
+  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== config.iaid);
   return ia;
 }
 
 export function areIasWhole(): bool {
   for (let types = client.wanted; types; types &= types - 1) {
-    const ia = findIa(formatOf(types));
-    if (ia && !isIaWhole(ia, formatOf(types))) return false;
+    const format = formatOf(types);
+    for (let ia = nextIa(format, null); ia; ia = nextIa(format, ia)) if (!isIaWhole(ia, format)) return false;
   }
   return true;
 }
@@ -52,8 +50,8 @@ export function walkIas(walk: Walk): void {
   grantedT1S = INFINITE;
   grantedT2S = INFINITE;
   for (let types = client.wanted; types; types &= types - 1) {
-    const ia = findIa(formatOf(types));
-    if (ia) walkIa(walk, formatOf(types), ia);
+    const format = formatOf(types);
+    for (let ia = nextIa(format, null); ia; ia = nextIa(format, ia)) walkIa(walk, format, ia);
   }
 }
 
@@ -67,22 +65,27 @@ function walkIa(walk: Walk, format: IaFormat, ia: Option): void {
     return;
   }
   const first = ia.body + format.iaSize;
-  if (walk === Walk.Survey) {
-    readFailure(first, ia.end);
-    if (DHCP_EXTENSIONS) readPreferenceStatus(first, ia.end);
-  } else if (DHCP_EXTENSIONS && walk === Walk.Take) {
+  const hasFailed = holdsFailure(walk, first, ia.end);
+  if (DHCP_EXTENSIONS && walk === Walk.Survey) readPreferenceStatus(first, ia.end);
+  else if (DHCP_EXTENSIONS && walk === Walk.Take) {
     const suffix = findSuffix(first, ia.end, format.type === LeaseType.Prefix);
     if (suffix) grantedSuffix = suffix;
   }
 
-  const shortestS = walkLeases(walk, format, first, ia.end);
+  const shortestS = walkLeases(walk, format, first, ia.end, hasFailed);
   if (!shortestS) return;
   grantedTypes |= format.type;
-  // Times left to the client are 0.5 and 0.8 of the shortest lifetime (RFC 8415 §14.2, §21.4).
-  if (!t2S) t2S = max(t1S, lessOnePart(shortestS, 5));
+  // Times left to the client are 0.5 and 0.8 of the shortest lifetime (RFC 8415 §14.2, §21.4). A T1 later than that
+  // still gets its time for Renew.
+  if (!t2S) t2S = max(t1S + min(t1S / 4, INFINITE - t1S), lessOnePart(shortestS, 5));
   if (!t1S) t1S = min(lessOnePart(shortestS, 2), lessOnePart(t2S, 4));
   grantedT1S = min(grantedT1S, t1S);
   grantedT2S = min(grantedT2S, t2S);
+}
+
+/** Only the survey notes the status, so that it is counted once. */
+function holdsFailure(walk: Walk, start: usize, end: usize): bool {
+  return walk === Walk.Survey ? readFailure(start, end) : findFailure(start, end) !== null;
 }
 
 function lessOnePart(seconds: u32, parts: u32): u32 {
@@ -90,8 +93,7 @@ function lessOnePart(seconds: u32, parts: u32): u32 {
 }
 
 /** Returns the shortest preferred lifetime of the usable leases (the valid one, of a deprecated lease), or 0. */
-function walkLeases(walk: Walk, format: IaFormat, first: usize, end: usize): u32 {
-  const hasFailed = findFailure(first, end) !== null;
+function walkLeases(walk: Walk, format: IaFormat, first: usize, end: usize, hasFailed: bool): u32 {
   let shortestS: u32 = 0;
   for (let at = first; at < end; at = changetype<Option>(at).end) {
     const lease = changetype<Option>(at);
@@ -104,7 +106,7 @@ function walkLeases(walk: Walk, format: IaFormat, first: usize, end: usize): u32
       continue;
     }
     // Beside a failure, a server can still end a lease but not grant one.
-    if (validS && (hasFailed || findFailure(lease.body + format.leaseSize, lease.end) !== null)) continue;
+    if ((holdsFailure(walk, lease.body + format.leaseSize, lease.end) || hasFailed) && validS) continue;
     if (walk === Walk.Take) {
       takeLease(lease, judgement, preferredS, validS);
       if (DHCP_EXTENSIONS) findSuffix(lease.body + format.leaseSize, lease.end, false);

@@ -61,11 +61,11 @@ function receiveAnswer(isReply: bool, serverId: Option, source: Address): void {
   if (isIn(During.GivingBack)) finishGivingBack();
   // The client only ever multicasts, so for both the cure is the next retransmission.
   else if (hasStatus(Status.UnspecFail) || hasStatus(Status.UseMulticast)) return;
-  else if (isIn(During.Confirming)) receiveConfirmation(source);
   else if (isIn(During.Informing)) receiveInformation(serverId, source);
   else {
     walkIas(Walk.Survey);
-    if (!isIn(During.Soliciting)) receiveLeases(serverId, source);
+    if (isIn(During.Confirming)) receiveConfirmation(source);
+    else if (!isIn(During.Soliciting)) receiveLeases(serverId, source);
     else if (!grantedTypes) ignoreOffer();
     else {
       const rank = rankOf(serverId);

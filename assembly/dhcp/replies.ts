@@ -32,7 +32,6 @@ export function receiveConfirmation(source: Address): void {
 }
 
 export function receiveInformation(serverId: Option, source: Address): void {
-  if (statuses) return;
   const hasLeases = heldTypes() !== 0;
   if (!hasLeases) {
     const refreshS = max(findSeconds(OptionCode.InformationRefreshTime, DEFAULT_REFRESH_S), MIN_REFRESH_S);
@@ -54,7 +53,7 @@ export function receiveInformation(serverId: Option, source: Address): void {
 export function receiveLeases(serverId: Option, source: Address): void {
   const isExtending = isIn(During.Extending);
   if (DHCP_EXTENSIONS && preferredPrefixes() && isPreferenceRefused()) return;
-  if (!isExtending && hasStatus(Status.NotOnLink) && !grantedTypes) forgetLeases();
+  if (hasStatus(Status.NotOnLink) && !grantedTypes) forgetLeases();
   if (grantedTypes) removeAll(LEASES | Standing.Hint);
   walkIas(Walk.Take);
 

@@ -87,7 +87,10 @@ function chooseState(): ClientState {
   const mayInform = !(policy() & DhcpPolicy.NoInformation);
   if (client.wanted) return mayInform && fallsBack() ? ClientState.Informing : ClientState.Soliciting;
   if (!mayInform) return ClientState.Idle;
-  return client.ordered || hasPassed(client.refreshAt) ? ClientState.Informing : ClientState.Informed;
+  if (!hasPassed(client.refreshAt)) return client.ordered ? ClientState.Informing : ClientState.Informed;
+  // From now on any server may answer: the one that sent a Reconfigure may be gone.
+  client.ordered = ClientState.Idle;
+  return ClientState.Informing;
 }
 
 function stateWithLeases(held: u32): ClientState {

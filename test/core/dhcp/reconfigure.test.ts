@@ -148,6 +148,18 @@ test("a stateless client follows Reconfigure too, but has nothing to renew", () 
   expect(stateOf(bench)).toBe("informed");
 });
 
+test("a stateless client whose server fell silent after a Reconfigure asks any server at the refresh time", () => {
+  const { bench, server } = scene({ mode: "stateless" });
+  server.awaits("information-request");
+  server.replies(withKey({ informationRefreshTime: 600 }));
+  server.sends(reconfigure(6n, { reconfigureType: "information-request" }));
+  expect(server.listens("599s").at(-1).serverId).toBe(SERVER);
+  server.listens("1s");
+  expect(server.awaits("information-request", "10min").serverId).toBeUndefined();
+  server.replies({ serverId: OTHER_SERVER });
+  expect(stateOf(bench)).toBe("informed");
+});
+
 test("saved state of version 1 gives back DUID, leases, server, key and counter", () => {
   const state = hex(readFileSync(new URL("saved-v1.hex", import.meta.url), "utf8").replace(/\s/g, ""));
   const { bench, server } = scene({}, { id: 7, saved: { state, date: Date.UTC(2026, 0, 1) - 60_000 } });

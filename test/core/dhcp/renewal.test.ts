@@ -140,7 +140,7 @@ test("the client picks the T1 and T2 that the server leaves at 0", () => {
     [{ t1: 300, t2: 0 }, [300, 1600]],
     [{ t1: 0, t2: 0 }, [1000, 1600]],
     [{ t1: 0, t2: 400 }, [300, 400]],
-    [{ t1: 1900, t2: 0 }, [1900, 1900]],
+    [{ t1: 1900, t2: 0 }, [1900, 2375]],
   ];
   for (const [times, [renewSeconds, rebindSeconds]] of cases) {
     const { bench, server } = scene();

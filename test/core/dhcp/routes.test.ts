@@ -64,10 +64,11 @@ test("lifetime 0 removes the router, its neighbour entry and the routes through 
   );
 });
 
-test("a router that would end before T1 brings the renewal forward, but never closer than 10 s", () => {
+test("a router that would end before T1 brings the renewal forward, but never closer than 5 s", () => {
   for (const [lifetime, seconds] of [
     [600, 300],
-    [1, 10],
+    [10, 5],
+    [1, 5],
   ]) {
     const reply = { ...both(), defaultRouters: [{ address: "fe80::1", lifetime }] };
     const { server, at } = bound(reply);
