@@ -53,7 +53,8 @@ function hasAddress(group: BorderGroup): bool {
 /** Whatever the configuration says, realm-local traffic never leaves or enters the mesh (RFC 7346 §3). */
 export function findGroup(address: Address): BorderGroup | null {
   for (let index: u32 = 0; index < groupCount && address.scope > <u32>Scope.Realm; index++) {
-    if (hasAddress(groupAt(index)) && groupAt(index).address.equals(address)) return groupAt(index);
+    const group = groupAt(index);
+    if (hasAddress(group) && group.address.equals(address)) return group;
   }
   return null;
 }

@@ -30,7 +30,8 @@ export function sendMessage(): void {
   beginUdp(Port.DhcpClient, Port.DhcpServer);
   // Each state that sends has the number of its message.
   putU32((client.state << 24) | client.transactionId);
-  putOption(OptionCode.ClientId, ownDuid().body, ownDuid().length);
+  const duid = ownDuid();
+  putOption(OptionCode.ClientId, duid.body, duid.length);
   if (isForOneServer()) putOption(OptionCode.ServerId, server.duid, server.duidLength);
   putU32((OptionCode.ElapsedTime << 16) | sizeof<u16>());
   putU16(<u32>min<u64>((now - client.startedAt) / ELAPSED_TIME_UNIT_MS, u16.MAX_VALUE));

@@ -6,7 +6,7 @@ import { UNSPECIFIED } from "../wire/address";
 import { addressOf, readU32 } from "../wire/bytes";
 import { findFailure } from "../wire/dhcpv6";
 import { formatOf, IAID_SIZE, IaFormat, IaTimes, isIaWhole } from "../wire/dhcpv6-leases";
-import { findOption, Option } from "../wire/options";
+import { Option } from "../wire/options";
 import { client, config, link } from "./client";
 import { ADDRESSES } from "./holdings";
 import { options, optionsEnd, readFailure } from "./incoming";
@@ -15,6 +15,8 @@ import { readPreferenceStatus } from "./preferred-prefix";
 import { findSuffix } from "./suffix";
 
 export const enum Walk {
+  /** Changes nothing. */
+  Check,
   /** Changes nothing but the findings below and the counters. */
   Survey,
   KeepOffer,
@@ -28,19 +30,8 @@ export let grantedT2S: u32 = 0;
 export let grantedSuffix: Option | null = null;
 export let hasUnwantedAddress: bool = false;
 
-/** The next IA of this format with the client's IAID, which may repeat. Any other was not asked for, and stays unread. */
-function nextIa(format: IaFormat, ia: Option | null): Option | null {
-  do ia = findOption(ia ? ia.end : options, optionsEnd, format.iaCode);
-  while (ia && ia.length >= IAID_SIZE && readU32(ia.body, 0) !== config.iaid);
-  return ia;
-}
-
 export function areIasWhole(): bool {
-  for (let types = client.wanted; types; types &= types - 1) {
-    const format = formatOf(types);
-    for (let ia = nextIa(format, null); ia; ia = nextIa(format, ia)) if (!isIaWhole(ia, format)) return false;
-  }
-  return true;
+  return visitIas(Walk.Check);
 }
 
 export function walkIas(walk: Walk): void {
@@ -49,10 +40,21 @@ export function walkIas(walk: Walk): void {
   hasUnwantedAddress = false;
   grantedT1S = INFINITE;
   grantedT2S = INFINITE;
+  visitIas(walk);
+}
+
+/** An IA may repeat. One with another IAID was not asked for, and is skipped unread. False if one is not whole. */
+function visitIas(walk: Walk): bool {
   for (let types = client.wanted; types; types &= types - 1) {
     const format = formatOf(types);
-    for (let ia = nextIa(format, null); ia; ia = nextIa(format, ia)) walkIa(walk, format, ia);
+    for (let at = options; at < optionsEnd; at = changetype<Option>(at).end) {
+      const ia = changetype<Option>(at);
+      if (ia.code !== format.iaCode || (ia.length >= IAID_SIZE && readU32(ia.body, 0) !== config.iaid)) continue;
+      if (walk !== Walk.Check) walkIa(walk, format, ia);
+      else if (!isIaWhole(ia, format)) return false;
+    }
   }
+  return true;
 }
 
 function walkIa(walk: Walk, format: IaFormat, ia: Option): void {

@@ -13,7 +13,7 @@ import {
 } from "../wire/dhcpv6-authentication";
 import { MD5_BLOCK_SIZE, MD5_PADDING, MD5_SIZE, md5 } from "../wire/md5";
 import { client, endExchange, link, server } from "./client";
-import { firstMatch, Standing } from "./holdings";
+import { heldTypes } from "./holdings";
 import { find, optionsEnd } from "./incoming";
 import { settings } from "./settings";
 
@@ -50,7 +50,7 @@ export function receiveReconfigure(message: Message): Drop {
     return Drop.Unauthenticated;
   }
   if (!authentication.isNewerThan(server.replayCounter)) return Drop.Replayed;
-  const hasLeases = firstMatch(client.wanted | Standing.Held) !== null;
+  const hasLeases = heldTypes() !== 0;
   if (client.ordered || (!hasLeases && (isForLeases || client.wanted !== 0))) return Drop.UnexpectedMessage;
 
   memory.copy(server.replayCounter, authentication.replayCounter, REPLAY_COUNTER_SIZE);

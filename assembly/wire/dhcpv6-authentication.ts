@@ -1,5 +1,6 @@
 import { addressOf, readU32 } from "./bytes";
 import { Option } from "./options";
+import { isLess } from "./order";
 
 export const KEY_SIZE: u32 = 16;
 export const REPLAY_COUNTER_SIZE: u32 = 8;
@@ -27,9 +28,7 @@ export class KeyAuthentication {
   }
 
   isNewerThan(counter: usize): bool {
-    const high = readU32(this.replayCounter, 0);
-    const otherHigh = readU32(counter, 0);
-    return high === otherHigh ? readU32(this.replayCounter, 4) > readU32(counter, 4) : high > otherHigh;
+    return isLess(counter, this.replayCounter, REPLAY_COUNTER_SIZE);
   }
 }
 

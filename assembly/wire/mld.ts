@@ -1,6 +1,7 @@
 /** Multicast listener discovery (RFC 3810 §5, RFC 2710 §3). */
 import { ADDRESS_SIZE, Address, addressAt } from "./address";
 import { addressOf, readU8, readU16 } from "./bytes";
+import { isLess } from "./order";
 
 export const MLD_HOP_LIMIT: u32 = 1;
 /** Of every version 1 message. */
@@ -81,8 +82,5 @@ export class ListenerReport {
 
 /** Elections go to the lower address. */
 export function isLowerAddress(a: Address, b: Address): bool {
-  for (let index: u32 = 0; index < ADDRESS_SIZE; index++) {
-    if (readU8(a, index) !== readU8(b, index)) return readU8(a, index) < readU8(b, index);
-  }
-  return false;
+  return isLess(addressOf(a), addressOf(b), ADDRESS_SIZE);
 }
