@@ -48,6 +48,7 @@ update("assembly/generated/boundary.ts", generateAssemblyScript(boundary));
 update("host/generated/boundary.ts", generateTypeScript(boundary));
 update("boards/common/include/generated/sixgate_boundary.h", generateC(boundary));
 
+mkdirSync("build", { recursive: true });
 const digest = digestOfSources();
 const named = process.argv.slice(2);
 try {

@@ -121,7 +121,7 @@ function describeDetail(notice: Notice, data: Uint8Array): { detail?: string } {
   if (data.length === 0) return {};
   const code = ((data[0] ?? 0) << 8) | (data[1] ?? 0);
   if (Notice[notice].endsWith("Status"))
-    return { detail: `status ${code}: ${printable(Buffer.from(data.subarray(2)).toString("utf8"))}` };
+    return { detail: `code ${code}: ${printable(Buffer.from(data.subarray(2)).toString("utf8"))}` };
   return {
     detail: data.length === ADDRESS_SIZE ? readAddress(data) : data.length === 2 ? `option ${code}` : toHex(data),
   };
