@@ -14,8 +14,9 @@ export { type Clock, systemClock, type Timer, VirtualClock } from "./core/clock.
 export { type Random, seededRandom } from "./core/random.ts";
 export { type Replay, replayTrace } from "./core/replay.ts";
 export type { TraceSink } from "./core/trace.ts";
+export { MAX_PAYLOAD, type MulticastOptions } from "./gateway/datagram.ts";
 export type * from "./gateway/events.ts";
-export { Gateway, type GatewayOptions, MAX_PAYLOAD, type MulticastOptions } from "./gateway/gateway.ts";
+export { Gateway, type GatewayOptions } from "./gateway/gateway.ts";
 export type { Counters, GatewayStatus, LinkStatus } from "./gateway/ledger.ts";
 export type { Link, LinkListener } from "./links/link.ts";
 export { MemoryLink, MemoryNetwork, type MemoryNetworkOptions } from "./links/memory.ts";

@@ -7,9 +7,9 @@ import { type CallArguments, Core, type CoreEvent, type CoreOptions } from "../c
 import { type Random, systemRandom } from "../core/random.ts";
 import { Call, Entry, EventKind, Result, UNKNOWN_DOWNTIME } from "../generated/boundary.ts";
 import type { Link } from "../links/link.ts";
-import { isLinkLocal, isMulticast, parseAddress, UNSPECIFIED } from "../net/address.ts";
+import { isLinkLocal, UNSPECIFIED } from "../net/address.ts";
 import { MAC_LENGTH, macBytes } from "../net/mac.ts";
-import { buildUdp, IPV6_HEADER, UDP_HEADER } from "../net/packet.ts";
+import { buildMulticast, type MulticastOptions } from "./datagram.ts";
 import { describeEntry } from "./entries.ts";
 import type { EntryEvent, EventName, EventNamed, GatewayEvent, SavedState } from "./events.ts";
 import { count, type GatewayStatus, Ledger } from "./ledger.ts";
@@ -27,20 +27,8 @@ export interface GatewayOptions extends Pick<CoreOptions, "module" | "trace"> {
   readonly random?: Random;
 }
 
-export interface MulticastOptions {
-  /** Default `ff03::fc`. */
-  readonly group?: string;
-  readonly port: number;
-  readonly payload: Uint8Array | string;
-  /** Default: one of this node's addresses, global if it has one. */
-  readonly source?: string;
-  readonly sourcePort?: number;
-}
-
 type Events = { [Name in EventName]: [EventNamed<Name>] } & { event: [GatewayEvent] };
 
-/** What fits the IPv6 minimum MTU. */
-export const MAX_PAYLOAD = 1280 - IPV6_HEADER - UDP_HEADER;
 const YEAR_2000 = Date.UTC(2000, 0, 1);
 
 /**
@@ -125,26 +113,8 @@ export class Gateway extends EventEmitter<Events> {
   }
 
   /** Seeds a UDP datagram into the mesh. If the module refuses it, a `drop` event says why. */
-  multicast({ group = "ff03::fc", port, payload, source, sourcePort = port }: MulticastOptions): void {
-    const destination = parseAddress(group);
-    if (!destination || !isMulticast(destination))
-      throw new RangeError(`${JSON.stringify(group)} is not a multicast address`);
-    for (const number of [port, sourcePort]) {
-      if (!Number.isInteger(number) || number < 1 || number > 0xffff)
-        throw new RangeError(`port ${number} is not from 1 to 65535`);
-    }
-    const bytes = typeof payload === "string" ? Buffer.from(payload) : payload;
-    if (bytes.length > MAX_PAYLOAD)
-      throw new RangeError(`the payload has ${bytes.length} bytes; the most is ${MAX_PAYLOAD}`);
-    this.seed(
-      buildUdp({
-        source: source ?? this.#ownAddress(),
-        destination,
-        sourcePort,
-        destinationPort: port,
-        payload: bytes,
-      }),
-    );
+  multicast(options: MulticastOptions): void {
+    this.seed(buildMulticast({ ...options, source: options.source ?? this.#ownAddress() }));
   }
 
   /** Seeds a whole IPv6 packet into the mesh. */

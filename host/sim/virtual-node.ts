@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
+import type { MulticastOptions } from "../gateway/datagram.ts";
 import type { EventName, EventNamed, GatewayEvent, SavedState } from "../gateway/events.ts";
-import { Gateway, type GatewayOptions, type MulticastOptions } from "../gateway/gateway.ts";
+import { Gateway, type GatewayOptions } from "../gateway/gateway.ts";
 import type { Link, LinkListener } from "../links/link.ts";
 import { readMac } from "../net/mac.ts";
 import type { Medium } from "./medium.ts";

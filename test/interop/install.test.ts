@@ -69,10 +69,16 @@ test.each(Object.keys(SOURCES))(
 
     expect(await run(folder, sixgate, "demo")).toMatch(/of 36 deliveries, 0 duplicates/);
 
-    const node = spawn(sixgate, ["run", "--mesh", `udp:${await freePort()}`, "--state-dir", "state", "--json"], {
-      cwd: folder,
-      timeout: TIMEOUT_MS,
-    });
+    // As root it would make its TUN device on this machine.
+    writeFileSync(join(folder, "node.toml"), "linux.tun = false");
+    const node = spawn(
+      sixgate,
+      ["run", "--mesh", `udp:${await freePort()}`, "--config", "node.toml", "--state-dir", "state", "--json"],
+      {
+        cwd: folder,
+        timeout: TIMEOUT_MS,
+      },
+    );
     let output = "";
     for (const stream of [node.stdout, node.stderr]) stream.on("data", (chunk) => (output += chunk));
     try {
