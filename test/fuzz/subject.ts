@@ -25,6 +25,7 @@ const SCRATCH = new Set([
   "dhcp/client/server",
   "dhcp/client/config",
   "dhcp/configuration/answer",
+  "dhcp/holdings/longestMatchS",
   "dhcp/holdings/matchCount",
   "dhcp/incoming/options",
   "dhcp/incoming/optionsEnd",
