@@ -9,8 +9,8 @@ type Print = (line: string) => void;
 const MESSAGES = ["lights on", "dim to 40%", "lights off"];
 const PORT = 5000;
 const POLL_MS = 20;
-/** The longest that each act waits. Together they keep the demo under 15 seconds. */
-const WAIT_MS = { gateway: 3500, nodes: 7000, delivery: 2500 };
+/** When each act gives up waiting, counted from the start. The gateway and the messages take far less. */
+const UNTIL_MS = { gateway: 8000, nodes: 9000, delivery: 13_500 };
 
 export async function runDemo(print: Print): Promise<void> {
   const network = await buildDemoNetwork();
@@ -20,7 +20,7 @@ export async function runDemo(print: Print): Promise<void> {
   const startedAt = performance.now();
   try {
     await network.start();
-    if (!(await until(() => leasedAddress(gateway.status()) !== undefined, WAIT_MS.gateway))) {
+    if (!(await until(() => leasedAddress(gateway.status()) !== undefined, startedAt + UNTIL_MS.gateway))) {
       throw new Error("the gateway got no address; is UDP on 127.0.0.1 blocked?");
     }
     const exchange = network.ownMessages;
@@ -30,14 +30,14 @@ export async function runDemo(print: Print): Promise<void> {
     for (const [label, value] of describe(gateway.status())) print(`  ${label.padEnd(16)}${value}`);
 
     print("\nThe nodes cannot hear the server, so they ask through their neighbours.");
-    await until(() => nodes.every(({ node }) => leasedAddress(node.status())), WAIT_MS.nodes);
-    await multicast(network, print);
+    await until(() => nodes.every(({ node }) => leasedAddress(node.status())), startedAt + UNTIL_MS.nodes);
+    await multicast(network, startedAt + UNTIL_MS.delivery, print);
   } finally {
     await network.stop();
   }
 }
 
-async function multicast({ gateway, nodes }: DemoNetwork, print: Print): Promise<void> {
+async function multicast({ gateway, nodes }: DemoNetwork, deadline: number, print: Print): Promise<void> {
   print(`The gateway multicasts ${MESSAGES.length} messages to ff03::fc.\n`);
   const sentAt = performance.now();
   const inboxes = nodes.map((member) => {
@@ -49,7 +49,7 @@ async function multicast({ gateway, nodes }: DemoNetwork, print: Print): Promise
     return inbox;
   });
   for (const payload of MESSAGES) gateway.multicast({ port: PORT, payload });
-  await until(() => inboxes.every(({ texts }) => new Set(texts).size === MESSAGES.length), WAIT_MS.delivery);
+  await until(() => inboxes.every(({ texts }) => new Set(texts).size === MESSAGES.length), deadline);
 
   print(row("node", "hops", "address", "last after", "received"));
   for (const { member, texts, lastMs } of inboxes) {
@@ -94,7 +94,7 @@ function describe(status: GatewayStatus): [label: string, value: string | undefi
   ];
 }
 
-async function until(isDone: () => boolean, limitMs: number): Promise<boolean> {
-  for (const end = performance.now() + limitMs; !isDone() && performance.now() < end; ) await sleep(POLL_MS);
+async function until(isDone: () => boolean, deadline: number): Promise<boolean> {
+  while (!isDone() && performance.now() < deadline) await sleep(POLL_MS);
   return isDone();
 }
