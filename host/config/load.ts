@@ -74,7 +74,8 @@ export function validate<Schema extends z.ZodType>(
   throw new ConfigError(lines.join("\n"));
 }
 
-function keyName(path: readonly PropertyKey[]): string {
+/** A path as messages spell it: `link[2].role`. */
+export function keyName(path: readonly PropertyKey[]): string {
   return path
     .map((part) => (typeof part === "number" ? `[${part + 1}]` : `.${String(part)}`))
     .join("")

@@ -1,6 +1,7 @@
 /** The rules of the `[server]` table that span several keys. */
 import { formatDuration } from "../duration.ts";
 import { formatPrefix, type Prefix } from "../net/address.ts";
+import { keyName } from "./load.ts";
 import type { LinkSettings, ServerSettings, TimeSettings } from "./server-keys.ts";
 import { checkOptions } from "./server-option-checks.ts";
 import { leaseTimes } from "./server-times.ts";
@@ -26,18 +27,15 @@ const UNLEASABLE: readonly Prefix[] = [
   { address: "ff00::", length: 8 },
 ];
 
-export function keyName(path: KeyPath): string {
-  return path.reduce<string>(
-    (name, part) => (typeof part === "number" ? `${name}[${part + 1}]` : `${name}.${part}`),
-    "server",
-  );
+export function serverKeyName(path: KeyPath): string {
+  return keyName(["server", ...path]);
 }
 
 function checkDisjoint(claims: Claim[], complain: Complain): void {
   let furthest: Claim | undefined;
   for (const claim of claims.toSorted((a, b) => Number(a.first - b.first))) {
     if (furthest && overlaps(furthest, claim))
-      complain(claim.path, `overlaps ${keyName(furthest.path)}; keep them apart`);
+      complain(claim.path, `overlaps ${serverKeyName(furthest.path)}; keep them apart`);
     if (!furthest || claim.last > furthest.last) furthest = claim;
   }
 }
@@ -47,7 +45,7 @@ function checkUnique(items: { value: string | undefined; path: KeyPath }[], comp
   for (const { value, path } of items) {
     if (value === undefined) continue;
     const owner = owners.get(value);
-    if (owner) complain(path, `is ${value}, which ${keyName(owner)} has too; use it once`);
+    if (owner) complain(path, `is ${value}, which ${serverKeyName(owner)} has too; use it once`);
     else owners.set(value, path);
   }
 }

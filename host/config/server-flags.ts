@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { UsageError } from "../errors.ts";
 import { addressFromBigInt, formatPrefix, type Prefix } from "../net/address.ts";
 import { ConfigError, validate } from "./load.ts";
-import { checkServer, keyName } from "./server-checks.ts";
+import { checkServer, serverKeyName } from "./server-checks.ts";
 import { type LinkSettings, type ServerSettings, SUBNET_BITS, serverLinkSchema } from "./server-keys.ts";
 import { SELF, serverOptionsSchema } from "./server-options.ts";
 import { overlaps, rangeOfPrefix } from "./server-values.ts";
@@ -79,7 +79,7 @@ export function withServerFlags(server: ServerSettings, flags: ServerFlags): Ser
   );
   const merged = { ...server, links: [...server.links.filter((other) => other.interface !== name), link] };
   checkServer(merged, (path, message) => {
-    throw new ConfigError(`with --prefix ${flags.prefix}: ${keyName(path)} ${message}`);
+    throw new ConfigError(`with --prefix ${flags.prefix}: ${serverKeyName(path)} ${message}`);
   });
   return merged;
 }

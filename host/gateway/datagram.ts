@@ -1,3 +1,4 @@
+import { ALL_MPL_FORWARDERS } from "../config/mpl-parameters.ts";
 import { isMulticast, parseAddress } from "../net/address.ts";
 import { buildUdp, IPV6_HEADER, UDP_HEADER } from "../net/packet.ts";
 
@@ -16,7 +17,7 @@ export const MAX_PAYLOAD = 1280 - IPV6_HEADER - UDP_HEADER;
 
 /** The packet for an application's datagram. Throws a RangeError that names a wrong argument. */
 export function buildMulticast(options: MulticastOptions & { source: string }): Uint8Array {
-  const { group = "ff03::fc", port, payload, sourcePort = port } = options;
+  const { group = ALL_MPL_FORWARDERS, port, payload, sourcePort = port } = options;
   const [source, destination] = [parseAddress(options.source), parseAddress(group)];
   if (!source) throw new RangeError(`${JSON.stringify(options.source)} is not an IPv6 address`);
   if (!destination || !isMulticast(destination))

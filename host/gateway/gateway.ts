@@ -138,7 +138,9 @@ export class Gateway extends EventEmitter<Events> {
   }
 
   #ownAddress(): string {
-    const usable = this.status().addresses.filter(({ state }) => state !== "deprecated");
+    const usable = this.entries().flatMap((entry) =>
+      entry.event === "address" && entry.state !== "deprecated" ? [entry] : [],
+    );
     return (usable.find(({ address }) => !isLinkLocal(address)) ?? usable[0])?.address ?? UNSPECIFIED;
   }
 

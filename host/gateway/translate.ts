@@ -23,11 +23,11 @@ import { readMac } from "../net/mac.ts";
 import { decodeNames } from "../net/name.ts";
 import { parseUdp } from "../net/packet.ts";
 import { printable, toHex } from "../text.ts";
+import { readRawOption } from "../wire/container.ts";
+import { ADDRESS_BYTES, Reader } from "../wire/cursor.ts";
 import { INFINITY, inspectMessage, isRelayMessage, MESSAGE_TYPES, OptionCode } from "../wire/index.ts";
 import { secondsUntil } from "./entries.ts";
 import type { Delivery, GatewayEvent, OptionsInfo } from "./events.ts";
-
-const ADDRESS_SIZE = 16;
 
 /** `link` is undefined for what came from no link, such as a datagram from an application. */
 export function translate(
@@ -73,8 +73,8 @@ function translateOnLink(
     case EventKind.Leave:
       return { event: "leave", link, group: readAddress(data) };
     case EventKind.GroupFilter: {
-      const sources = Array.from({ length: data.length / ADDRESS_SIZE - 1 }, (_, index) =>
-        readAddress(data, (index + 1) * ADDRESS_SIZE),
+      const sources = Array.from({ length: data.length / ADDRESS_BYTES - 1 }, (_, index) =>
+        readAddress(data, (index + 1) * ADDRESS_BYTES),
       );
       return { event: "filter", link, group: readAddress(data), mode: FILTER_MODE_NAMES[value as FilterMode], sources };
     }
@@ -123,7 +123,7 @@ function describeDetail(notice: Notice, data: Uint8Array): { detail?: string } {
   if (Notice[notice].endsWith("Status"))
     return { detail: `code ${code}: ${printable(Buffer.from(data.subarray(2)).toString("utf8"))}` };
   return {
-    detail: data.length === ADDRESS_SIZE ? readAddress(data) : data.length === 2 ? `option ${code}` : toHex(data),
+    detail: data.length === ADDRESS_BYTES ? readAddress(data) : data.length === 2 ? `option ${code}` : toHex(data),
   };
 }
 
@@ -138,14 +138,12 @@ const NOT_HANDED_UP: ReadonlySet<number> = new Set([
 ]);
 
 function describeOptions(options: Uint8Array): OptionsInfo {
-  const bytes = Buffer.concat([Uint8Array.of(MESSAGE_TYPES.reply, 0, 0, 0), options]);
-  const raw: { code: number; data: string }[] = [];
-  for (let at = 4; at + 4 <= bytes.length; at += 4 + bytes.readUInt16BE(at + 2)) {
-    const code = bytes.readUInt16BE(at);
-    if (!NOT_HANDED_UP.has(code))
-      raw.push({ code, data: bytes.toString("hex", at + 4, at + 4 + bytes.readUInt16BE(at + 2)) });
-  }
-  const { message } = inspectMessage(bytes);
+  const reader = new Reader(options);
+  const raw = reader
+    .list(() => readRawOption(reader))
+    .filter(({ code }) => !NOT_HANDED_UP.has(code))
+    .map(({ code, data }) => ({ code, data: toHex(data) }));
+  const { message } = inspectMessage(Buffer.concat([Uint8Array.of(MESSAGE_TYPES.reply, 0, 0, 0), options]));
   const reply = message && !isRelayMessage(message) ? message : undefined;
   const ntp = (reply?.ntpServers ?? [])
     .flat()
